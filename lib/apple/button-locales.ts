@@ -1,0 +1,98 @@
+/**
+ * The locales of Apple's button images, each with the "sign in" and the "continue" title. The titles
+ * are model-written, not Apple's: Apple publishes no list. They serve as the accessible name, and
+ * show only when the image does not load. Within a language, the first locale is the default.
+ */
+export const titles = {
+  ar_SA: ['تسجيل الدخول باستخدام Apple', 'المتابعة باستخدام Apple'],
+  ca_ES: ['Inicia la sessió amb Apple', 'Continua amb Apple'],
+  cs_CZ: ['Přihlásit se přes Apple', 'Pokračovat přes Apple'],
+  da_DK: ['Log ind med Apple', 'Fortsæt med Apple'],
+  de_DE: ['Mit Apple anmelden', 'Mit Apple fortfahren'],
+  el_GR: ['Σύνδεση μέσω Apple', 'Συνέχεια μέσω Apple'],
+  en_US: ['Sign in with Apple', 'Continue with Apple'],
+  en_GB: ['Sign in with Apple', 'Continue with Apple'],
+  es_MX: ['Iniciar sesión con Apple', 'Continuar con Apple'],
+  es_ES: ['Iniciar sesión con Apple', 'Continuar con Apple'],
+  fi_FI: ['Kirjaudu sisään Applella', 'Jatka Applella'],
+  fr_FR: ['Se connecter avec Apple', 'Continuer avec Apple'],
+  fr_CA: ['Se connecter avec Apple', 'Continuer avec Apple'],
+  hr_HR: ['Prijava putem Applea', 'Nastavi putem Applea'],
+  hu_HU: ['Bejelentkezés az Apple-lel', 'Folytatás az Apple-lel'],
+  id_ID: ['Masuk dengan Apple', 'Lanjutkan dengan Apple'],
+  it_IT: ['Accedi con Apple', 'Continua con Apple'],
+  iw_IL: ['התחברות באמצעות Apple', 'המשך באמצעות Apple'],
+  ja_JP: ['Appleでサインイン', 'Appleで続ける'],
+  ko_KR: ['Apple로 로그인', 'Apple로 계속하기'],
+  ms_MY: ['Daftar masuk dengan Apple', 'Teruskan dengan Apple'],
+  nl_NL: ['Log in met Apple', 'Ga door met Apple'],
+  no_NO: ['Logg på med Apple', 'Fortsett med Apple'],
+  pl_PL: ['Zaloguj się przez Apple', 'Kontynuuj z Apple'],
+  pt_PT: ['Iniciar sessão com a Apple', 'Continuar com a Apple'],
+  pt_BR: ['Iniciar sessão com a Apple', 'Continuar com a Apple'],
+  ro_RO: ['Autentificare cu Apple', 'Continuați cu Apple'],
+  ru_RU: ['Вход с Apple', 'Продолжить с Apple'],
+  sk_SK: ['Prihlásiť sa cez Apple', 'Pokračovať cez Apple'],
+  sv_SE: ['Logga in med Apple', 'Fortsätt med Apple'],
+  th_TH: ['ลงชื่อเข้าด้วย Apple', 'ดำเนินการต่อด้วย Apple'],
+  tr_TR: ['Apple ile Giriş Yap', 'Apple ile Devam Et'],
+  uk_UA: ['Вхід з Apple', 'Продовжити з Apple'],
+  vi_VI: ['Đăng nhập bằng Apple', 'Tiếp tục với Apple'],
+  zh_CN: ['通过 Apple 登录', '通过 Apple 继续'],
+  zh_TW: ['使用 Apple 登入', '使用 Apple 繼續'],
+  zh_HK: ['使用 Apple 登入', '使用 Apple 繼續'],
+} as const;
+
+export type AppleLocale = keyof typeof titles;
+
+export const appleLocales = Object.keys(titles) as AppleLocale[];
+
+/** Apple's code as an ordinary language tag. `Intl` knows that `iw` is `he`. */
+export function toLanguageTag(locale: AppleLocale): string {
+  return new Intl.Locale(locale === 'vi_VI' ? 'vi-VN' : locale.replace('_', '-')).baseName;
+}
+
+const candidates = appleLocales.map((locale) => ({
+  locale,
+  tag: new Intl.Locale(toLanguageTag(locale)).maximize(),
+}));
+
+/** Regions that write as another does. */
+const nearest: [RegExp, AppleLocale][] = [
+  [/^zh-Hant-MO/, 'zh_HK'],
+  [/^en-Latn-(AU|IE|IN|NZ|SG|ZA)/, 'en_GB'],
+];
+
+/** Apple's closest locale, or undefined if it has none in that language. Throws on a bad tag. */
+export function closestLocale(languageTag: string): AppleLocale | undefined {
+  const wanted = new Intl.Locale(languageTag).maximize();
+  const language = /^n[bn]$/.test(wanted.language) ? 'no' : wanted.language;
+  const sameLanguage = candidates.filter(({ tag }) => tag.language === language);
+  const sameScript = sameLanguage.filter(({ tag }) => tag.script === wanted.script);
+  return (
+    sameScript.find(({ tag }) => tag.region === wanted.region)?.locale ??
+    nearest.find(([pattern]) => pattern.test(wanted.baseName))?.[1] ??
+    (sameScript[0] ?? sameLanguage[0])?.locale
+  );
+}
+
+export function isLanguageTag(text: string): boolean {
+  try {
+    return /^[a-z]{2,3}(-|$)/i.test(new Intl.Locale(text).baseName);
+  } catch {
+    return false;
+  }
+}
+
+/** The best locale for an `Accept-Language` header, or else English. */
+export function negotiateLocale(header: string | null): AppleLocale {
+  const preferences = (header ?? '').split(',', 20).map((entry) => {
+    const [tag = '', weight = '1'] = entry.split(/;\s*q=/i);
+    return { tag: tag.trim(), weight: Number(weight) };
+  });
+  const matches = preferences
+    .filter(({ tag, weight }) => weight > 0 && isLanguageTag(tag))
+    .sort((a, b) => b.weight - a.weight)
+    .flatMap(({ tag }) => closestLocale(tag) ?? []);
+  return matches[0] ?? 'en_US';
+}

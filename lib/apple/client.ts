@@ -1,0 +1,43 @@
+import type { KeyObject } from 'node:crypto';
+import { describeError, Failure } from '@/lib/failure';
+
+/**
+ * The issuer of Apple's tokens and the origin of its endpoints. It is fixed here on purpose: Apple's
+ * discovery document once named another issuer than its tokens did, and broke those who read it.
+ */
+export const APPLE_ORIGIN = 'https://appleid.apple.com';
+
+export interface AppleConfig {
+  origin: string;
+  /** The Services ID, used on the web and for apps that sign in through a browser. */
+  clientId: string;
+  /** The client IDs of native iOS apps. */
+  bundleIds: string[];
+  teamId: string;
+  keyId: string;
+  privateKey: KeyObject;
+  scope: 'name email' | 'name' | 'email' | 'none';
+  responseMode: 'form_post' | 'query' | 'fragment';
+  responseType: 'code id_token' | 'code';
+}
+
+/** Every call to Apple. It never retries, since a code works once, and never follows a redirect. */
+export async function callApple(
+  apple: AppleConfig,
+  path: string,
+  { form, timeoutMs }: { form?: Record<string, string>; timeoutMs: number },
+): Promise<{ status: number; body: string }> {
+  try {
+    const response = await fetch(apple.origin + path, {
+      method: form ? 'POST' : 'GET',
+      body: form && new URLSearchParams(form),
+      headers: { accept: 'application/json', 'user-agent': 'sign-in-with-apple-starter' },
+      redirect: 'manual',
+      cache: 'no-store',
+      signal: AbortSignal.timeout(timeoutMs),
+    });
+    return { status: response.status, body: await response.text() };
+  } catch (error) {
+    throw new Failure('apple_unavailable', `${path} did not answer: ${describeError(error)}`);
+  }
+}

@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { decodeJwt } from 'jose';
+import { z } from 'zod';
+import { Failure } from '@/lib/failure';
+import type { AppleConfig } from './client';
+import { verifyAppleJwt } from './jwt';
+
+/** Who signed in, as Apple vouches. */
+export interface Identity {
+  sub: string;
+  /** The token's audience: the Services ID, or an app's bundle ID. */
+  clientId: string;
+  issuedAt: Date;
+  email: { address: string; verified: boolean; isPrivate: boolean } | undefined;
+}
+
+/** Apple sends its booleans as booleans or as strings, and leaves some out when false. */
+const flag = z
+  .unknown()
+  .optional()
+  .transform((value) => value === true || value === 'true');
+
+const schema = z.object({
+  sub: z.string().min(1).max(255),
+  iat: z.number(),
+  email: z.string().nullish(),
+  email_verified: flag,
+  is_private_email: flag,
+  nonce: z.string().optional(),
+  c_hash: z.string().optional(),
+  at_hash: z.string().optional(),
+});
+
+interface Expected {
+  label: 'id_token' | 'exchanged id_token';
+  audiences: string[];
+}
+
+/** Apple signed this for us, just now. That alone does not tie it to a sign-in that we began. */
+export function verifySignatureAndClaims(
+  apple: AppleConfig,
+  token: string,
+  { label, audiences }: Expected,
+): Promise<{ claims: z.infer<typeof schema>; audience: string }> {
+  return verifyAppleJwt(apple, token, {
+    label,
+    audiences,
+    schema,
+    requiredClaims: ['sub', 'iat', 'exp'],
+    // Apple's tokens live for a day, but the code that comes with them lives for five minutes.
+    maxTokenAge: '10 minutes',
+  });
+}
+
+export async function verifyIdentityToken(
+  apple: AppleConfig,
+  token: string,
+  expected: Expected & { expectedNonce: string; code: string; accessToken?: string },
+): Promise<Identity> {
+  const { claims, audience } = await verifySignatureAndClaims(apple, token, expected);
+  const { expectedNonce, code, accessToken } = expected;
+
+  function compare(claim: 'nonce' | 'c_hash' | 'at_hash', value: string): void {
+    if (claims[claim] === value) return;
+    const fault = claims[claim] === undefined ? 'missing' : 'wrong';
+    throw new Failure('invalid_response', `${expected.label}: ${fault} ${claim}`);
+  }
+  compare('nonce', expectedNonce);
+  // A token that came through the device must name its code. One that came straight from Apple's
+  // token endpoint may leave out either hash (OpenID Connect Core 3.3.3.6).
+  if (!accessToken || claims.c_hash !== undefined) compare('c_hash', halfHash(code));
+  if (accessToken && claims.at_hash !== undefined) compare('at_hash', halfHash(accessToken));
+
+  return {
+    sub: claims.sub,
+    clientId: audience,
+    issuedAt: new Date(claims.iat * 1000),
+    email: claims.email
+      ? {
+          address: claims.email,
+          verified: claims.email_verified,
+          isPrivate: claims.is_private_email,
+        }
+      : undefined,
+  };
+}
+
+function halfHash(value: string): string {
+  return createHash('sha256').update(value).digest().subarray(0, 16).toString('base64url');
+}
+
+/** What a token says, unchecked. Never sign anyone in on the strength of it. */
+export function readUnverifiedSub(token: string): string | undefined {
+  try {
+    return schema.shape.sub.parse(decodeJwt(token).sub);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,76 @@
+/** What a person is told when a sign-in ends at `/?error=CODE`. */
+export const signInMessages = {
+  cancelled: 'You cancelled the sign-in. You can start again whenever you like.',
+  expired: 'That sign-in took too long, or began in another browser. Please try again.',
+  invalid_response: 'We could not confirm that sign-in with Apple. Please try again.',
+  apple_unavailable: 'Apple is not answering right now. Please try again in a moment.',
+  misconfigured: 'Sign-in is not set up correctly on our side. Please try again later.',
+  unavailable: 'Something went wrong on our side. Please try again in a moment.',
+  rate_limited: 'There were too many sign-ins from your network. Please wait a minute.',
+};
+
+export type SignInCode = keyof typeof signInMessages;
+
+export function isSignInCode(code: unknown): code is SignInCode {
+  return typeof code === 'string' && Object.hasOwn(signInMessages, code);
+}
+
+const statuses = {
+  cancelled: 400,
+  expired: 400,
+  invalid_response: 400,
+  invalid_request: 400,
+  invalid_grant: 400,
+  unsupported_grant_type: 400,
+  unsupported_response_type: 400,
+  unauthorized: 401,
+  invalid_origin: 403,
+  reauthentication_required: 403,
+  body_too_large: 413,
+  rate_limited: 429,
+  misconfigured: 500,
+  apple_unavailable: 502,
+  unavailable: 503,
+};
+
+export type FailureCode = keyof typeof statuses;
+
+/**
+ * Every expected failure. `code` is stable and public. `reason` is the precise cause: it is logged,
+ * so it must be our own words and never hold anything that a person or Apple sent.
+ */
+export class Failure extends Error {
+  constructor(
+    readonly code: FailureCode,
+    readonly reason: string,
+    readonly retryAfterSeconds?: number,
+  ) {
+    super(`${code}: ${reason}`);
+  }
+
+  get status(): number {
+    return statuses[this.code];
+  }
+
+  /** A caller learns what was wrong with its request, but not what is wrong with our server. */
+  get description(): string {
+    return this.status >= 500 && isSignInCode(this.code) ? signInMessages[this.code] : this.reason;
+  }
+}
+
+export function toFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure('unavailable', describeError(error));
+}
+
+/** A library's message can quote the data that it failed on, so only known phrases are kept. */
+export function describeError(error: unknown): string {
+  if (!(error instanceof Error)) return 'unknown error';
+  const code = 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+  const phrase =
+    /Can't reach database|Connection terminated|timeout exceeded|unexpected redirect/.exec(
+      error.message,
+    )?.[0];
+  const cause = error.cause instanceof Error ? `(${describeError(error.cause)})` : undefined;
+  const frame = /^ +at .+:\d+:\d+\)?$/m.exec(error.stack?.replace(error.message, '') ?? '');
+  return [error.name, code, phrase, cause ?? frame?.[0].trim()].filter(Boolean).join(' ');
+}

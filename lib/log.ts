@@ -1,0 +1,17 @@
+import { type Failure, toFailure } from '@/lib/failure';
+
+type Fields = Record<string, string | number | boolean | object>;
+
+/** One JSON line. Never pass a token, code, cookie, key, name, email or Apple's `sub`. */
+export function log(level: 'info' | 'warn' | 'error', event: string, fields: Fields = {}): void {
+  console[level](JSON.stringify({ time: new Date().toISOString(), level, event, ...fields }));
+}
+
+export function logFailure(event: string, error: unknown): Failure {
+  const failure = toFailure(error);
+  log(failure.status >= 500 ? 'error' : 'warn', event, {
+    code: failure.code,
+    reason: failure.reason,
+  });
+  return failure;
+}

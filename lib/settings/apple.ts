@@ -1,0 +1,94 @@
+import type { KeyObject } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { z } from 'zod';
+import { findRefusedCombination } from '@/lib/apple/authorize';
+import { APPLE_ORIGIN, type AppleConfig } from '@/lib/apple/client';
+import { parsePrivateKey } from '@/lib/apple/private-key';
+import { type Env, isLoopback, list, listProblems, origin, type Problem, required } from './fields';
+
+const identifier = (hint: string): z.ZodString =>
+  required(hint).regex(
+    /^[A-Za-z0-9.-]+$/,
+    `may hold only letters, digits, dots and hyphens. ${hint}`,
+  );
+
+const tenCharacters = (hint: string): z.ZodString =>
+  required(hint).regex(/^[A-Z0-9]{10}$/, `must be 10 capital letters and digits. ${hint}`);
+
+const credentials = z.object({
+  APPLE_CLIENT_ID: identifier('Use your Services ID, like com.example.web'),
+  APPLE_TEAM_ID: tenCharacters('It is under Membership details in your Apple developer account.'),
+  APPLE_KEY_ID: tenCharacters('It is in the name of the key file, AuthKey_<key ID>.p8'),
+  APPLE_BUNDLE_IDS: list(identifier('Use a bundle ID, like com.example.app')),
+  APPLE_SIMULATOR_URL: origin('')
+    .refine(isLoopback, 'must be a loopback address. Remove it to use Apple.')
+    .optional(),
+});
+
+const flow = z.object({
+  APPLE_SCOPE: z
+    .enum(['name email', 'name', 'email', 'none'], 'must be "name email", name, email or none.')
+    .default('name email'),
+  APPLE_RESPONSE_MODE: z
+    .enum(['form_post', 'query', 'fragment'], 'must be form_post, query or fragment.')
+    .default('form_post'),
+  APPLE_RESPONSE_TYPE: z
+    .enum(
+      ['code id_token', 'code'],
+      'must be "code id_token" or code. Apple does not support id_token alone.',
+    )
+    .optional(),
+});
+
+function readKeyFile(path: string): string {
+  try {
+    // The comment stops Next from packing the whole project, .env included, into each function.
+    const bytes = readFileSync(/* turbopackIgnore: true */ path);
+    return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+  } catch {
+    throw new Error("is not a readable file. Give the .p8 file's path from the project folder.");
+  }
+}
+
+function readPrivateKey({ APPLE_PRIVATE_KEY: text, APPLE_PRIVATE_KEY_PATH: path }: Env): KeyObject {
+  if (text && path) throw new Error('is set together with APPLE_PRIVATE_KEY. Keep only one.');
+  if (text) return parsePrivateKey(text);
+  if (path) return parsePrivateKey(readKeyFile(path));
+  throw new Error("is not set. Paste the .p8 file's contents, or set APPLE_PRIVATE_KEY_PATH.");
+}
+
+export function readAppleSettings(env: Env): { apple?: AppleConfig; problems: Problem[] } {
+  const ids = credentials.safeParse(env);
+  const chosen = flow.safeParse(env);
+  const problems = [...listProblems(ids.error), ...listProblems(chosen.error)];
+
+  let privateKey: KeyObject | undefined;
+  try {
+    privateKey = readPrivateKey(env);
+  } catch (error) {
+    const name = env.APPLE_PRIVATE_KEY_PATH ? 'APPLE_PRIVATE_KEY_PATH' : 'APPLE_PRIVATE_KEY';
+    problems.push({ name, problem: (error as Error).message });
+  }
+  if (!chosen.data) return { problems };
+
+  const { APPLE_SCOPE: scope, APPLE_RESPONSE_MODE: responseMode } = chosen.data;
+  const responseType =
+    chosen.data.APPLE_RESPONSE_TYPE ?? (responseMode === 'query' ? 'code' : 'code id_token');
+  for (const problem of findRefusedCombination({ scope, responseMode, responseType })) {
+    problems.push({ name: 'APPLE_RESPONSE_MODE', problem });
+  }
+  if (!ids.data || !privateKey || problems.length > 0) return { problems };
+
+  const apple: AppleConfig = {
+    origin: ids.data.APPLE_SIMULATOR_URL ?? APPLE_ORIGIN,
+    clientId: ids.data.APPLE_CLIENT_ID,
+    bundleIds: ids.data.APPLE_BUNDLE_IDS,
+    teamId: ids.data.APPLE_TEAM_ID,
+    keyId: ids.data.APPLE_KEY_ID,
+    privateKey,
+    scope,
+    responseMode,
+    responseType,
+  };
+  return { apple, problems };
+}
