@@ -1,0 +1,64 @@
+import type { ReactNode } from 'react';
+import {
+  buttonLocale,
+  type ButtonOptions,
+  buttonParameters,
+  buttonSize,
+  buttonSrcSet,
+  buttonTitle,
+  checkButtonOptions,
+} from '@/lib/apple/button';
+import { toLanguageTag } from '@/lib/apple/button-locales';
+import { getConfig } from '@/lib/config';
+import { withDestination } from '@/lib/http/destination';
+import styles from './apple-button.module.css';
+
+export type AppleButtonProps = ButtonOptions & {
+  /** Where the person goes after signing in. Default: /account. */
+  returnTo?: string;
+  /** A downloaded copy in public/, shown in place of Apple's. Give its size as well. */
+  src?: string;
+  /** The copy for dark pages. */
+  darkSrc?: string;
+};
+
+/** A server component. With no `color` it is black on light pages and white on dark ones. */
+export function AppleButton({ returnTo, src, darkSrc, ...options }: AppleButtonProps): ReactNode {
+  checkButtonOptions(options);
+  const { color, variant, borderRadius = buttonParameters.borderRadius.default } = options;
+  const size = buttonSize(options);
+  const imageIn = (color: 'black' | 'white'): string =>
+    buttonSrcSet({ ...options, color }, getConfig().buttonOrigin);
+  const onDark = src ? darkSrc : !color && imageIn('white');
+
+  // A plain link: <Link> would prefetch it, and a form's redirect to Apple would break the policy.
+  return (
+    <a
+      className={styles.button}
+      href={withDestination('/api/auth/apple', returnTo)}
+      aria-label={buttonTitle(options)}
+      lang={toLanguageTag(buttonLocale(options))}
+      data-color={color}
+      style={{
+        width: size.width,
+        aspectRatio: `${size.width} / ${size.height}`,
+        borderRadius: (borderRadius * size.height) / 100,
+      }}
+    >
+      {/* The image covers this, unless it fails to load. */}
+      <span
+        dir="auto"
+        style={{
+          borderRadius,
+          fontSize: Math.min(size.height * 0.38, size.width / (variant === 'logo' ? 3.2 : 13)),
+        }}
+      >
+        {variant === 'logo' ? 'Apple' : buttonTitle(options)}
+      </span>
+      <picture>
+        {onDark && <source media="(prefers-color-scheme: dark)" srcSet={onDark} />}
+        <img src={src} srcSet={src ? undefined : imageIn(color ?? 'black')} alt="" />
+      </picture>
+    </a>
+  );
+}

@@ -1,0 +1,44 @@
+import type { ReactNode } from 'react';
+import { isRecentSignIn } from '@/lib/account/sessions';
+import { requireSession } from '@/lib/auth/current-session';
+import { SignInButton } from '../../_components/sign-in-button';
+import styles from '../account.module.css';
+
+export const metadata = { title: 'Delete your account' };
+
+export default async function DeleteAccountPage(): Promise<ReactNode> {
+  const session = await requireSession();
+  // The person may come back from Apple as someone else, so say whose account this is.
+  const owner = [session.user.name, session.user.email].filter(Boolean);
+
+  return (
+    <main className="card centered">
+      <h1>Delete your account?</h1>
+      {owner.length > 0 && (
+        <div>
+          {owner.map((line, index) => (
+            <p key={index} dir="auto">
+              {line}
+            </p>
+          ))}
+        </div>
+      )}
+      <p className="muted">This removes your data and signs you out on every device.</p>
+      {isRecentSignIn(session) ? (
+        <form className={styles.confirm} method="post" action="/api/account/delete">
+          <label>
+            <input type="checkbox" name="confirm" value="yes" required />I understand that it cannot
+            be undone
+          </label>
+          <button className="button danger">Delete my account</button>
+        </form>
+      ) : (
+        <>
+          <p className="notice">First sign in again, so that we know it is you.</p>
+          <SignInButton returnTo="/account/delete" />
+        </>
+      )}
+      <a href="/account">Keep my account</a>
+    </main>
+  );
+}

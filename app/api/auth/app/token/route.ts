@@ -1,0 +1,10 @@
+import { readForm } from '@/lib/http/body';
+import { enforceRateLimit } from '@/lib/http/rate-limit';
+import { route } from '@/lib/http/respond';
+import { redeemCode, tokenResponse } from '@/lib/native/token';
+
+export const POST = route('app_token', async (request) => {
+  const form = await readForm(request);
+  await enforceRateLimit(request);
+  return tokenResponse(await redeemCode(form));
+});

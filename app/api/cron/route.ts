@@ -1,0 +1,27 @@
+import { timingSafeEqual } from 'node:crypto';
+import { runDailyJob } from '@/lib/account/daily/run';
+import { readBearerToken } from '@/lib/auth/current-session';
+import { getConfig } from '@/lib/config';
+import { Failure } from '@/lib/failure';
+import { route } from '@/lib/http/respond';
+import { log } from '@/lib/log';
+import { sha256 } from '@/lib/secrets';
+import { SECOND } from '@/lib/time';
+
+/** In seconds, for Vercel. The budget leaves room for the last batch and the report. */
+export const maxDuration = 60;
+const BUDGET = 40 * SECOND;
+
+export const GET = route('daily_job', async (request) => {
+  const { cronSecret } = getConfig();
+  const given = readBearerToken(request.headers) ?? '';
+  if (
+    !cronSecret ||
+    !timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(cronSecret)))
+  ) {
+    throw new Failure('unauthorized', 'the bearer token is not CRON_SECRET');
+  }
+  const report = await runDailyJob(BUDGET);
+  log('info', 'daily_job', { ...report });
+  return Response.json(report);
+});

@@ -1,0 +1,92 @@
+import type { ReactNode } from 'react';
+import { buttonEntries, buttonImageUrl, buttonLocale, buttonSize } from '@/lib/apple/button';
+import { getConfig } from '@/lib/config';
+import { AppleButton } from '../_components/apple-button';
+import { guidelineNotes, readChoices, toHtml, toJsx } from './choices';
+import { Control } from './control';
+import { CopyButton, LiveForm } from './interactive';
+import styles from './playground.module.css';
+
+export const metadata = { title: 'Button playground' };
+
+export default async function Playground({
+  searchParams,
+}: PageProps<'/button'>): Promise<ReactNode> {
+  const query = await searchParams;
+  const { options, problems } = readChoices(query);
+  const shown: typeof query = { ...query, locale: buttonLocale(options) };
+  const controls = buttonEntries.filter(
+    ([name, { variants }]) => variants.includes(options.variant ?? 'center') || problems[name],
+  );
+  const snippets = {
+    JSX: toJsx(options),
+    'image URL': buttonImageUrl(options),
+    HTML: toHtml(options),
+  };
+
+  return (
+    <main className={styles.page}>
+      <header>
+        <h1>Button playground</h1>
+        <p className="muted">
+          Every option of Apple’s button image. Your choices are in this page’s address, so you can
+          share it. <a href="/button">Reset</a>
+        </p>
+      </header>
+
+      <section className={`card ${styles.preview}`}>
+        <h2>Preview</h2>
+        <div className={styles.stages}>
+          <div className={styles.light}>
+            <AppleButton color="black" {...options} />
+          </div>
+          <div className={styles.dark}>
+            <AppleButton color="white" {...options} />
+          </div>
+        </div>
+        {guidelineNotes(options).map((note) => (
+          <p key={note} className="notice">
+            {note}
+          </p>
+        ))}
+        <p className="muted small">
+          Keep a margin of {Math.ceil(buttonSize(options).height / 10)} px around it, and place it
+          where people see it without scrolling.
+        </p>
+        <a
+          className="button primary"
+          href={buttonImageUrl({ scale: 3, ...options }, getConfig().buttonOrigin)}
+          download
+        >
+          Download PNG
+        </a>
+      </section>
+
+      <LiveForm className={`card ${styles.controls}`}>
+        <h2>Options</h2>
+        {controls.map(([name, parameter]) => (
+          <Control
+            key={name}
+            name={name}
+            parameter={parameter}
+            value={String(shown[name] ?? '')}
+            problem={problems[name]}
+          />
+        ))}
+        <noscript>
+          <button className="button">Update</button>
+        </noscript>
+      </LiveForm>
+
+      <section className={`card ${styles.code}`}>
+        <h2>Code</h2>
+        {Object.entries(snippets).map(([label, text]) => (
+          <div key={label}>
+            <pre>{text}</pre>
+            <CopyButton label={label} text={text} />
+          </div>
+        ))}
+      </section>
+    </main>
+  );
+}

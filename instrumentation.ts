@@ -1,0 +1,14 @@
+import type { Instrumentation } from 'next';
+import { logFailure } from '@/lib/log';
+
+/** Runs once as the server starts. */
+export async function register(): Promise<void> {
+  if (process.env.NEXT_RUNTIME !== 'nodejs') return;
+  const { exitUnlessConfigured } = await import('@/lib/config');
+  exitUnlessConfigured();
+}
+
+/** Gives a page that crashed the same structured line that a route's failure has. */
+export const onRequestError: Instrumentation.onRequestError = (error) => {
+  logFailure('page_failed', error);
+};

@@ -1,0 +1,85 @@
+import { checkRefreshToken } from '@/lib/apple/token-endpoint';
+import { getConfig } from '@/lib/config';
+import { db } from '@/lib/db';
+import { toFailure } from '@/lib/failure';
+import { log, logFailure } from '@/lib/log';
+import type { AppleGrant } from '@/prisma/generated/client';
+import { dropAccess } from '../grants';
+import { ABSOLUTE_LIFETIME } from '../sessions';
+import { decryptToken } from '../token-encryption';
+import { APPLE_BATCH_SIZE, type Task } from './task';
+
+/** Asks Apple whether each signed-in person's latest sign-in still stands. Notifications get lost. */
+export function checkTokens(): Task {
+  const counts = { valid: 0, signedOut: 0, failed: 0 };
+  // By the calendar. With "24 hours ago", a job that starts a second early would skip everyone.
+  const today = new Date(new Date().setUTCHours(0, 0, 0, 0));
+
+  async function check(grant: AppleGrant): Promise<'answered' | 'apple_unavailable'> {
+    try {
+      const refreshToken = decryptToken(grant);
+      await checkRefreshToken(getConfig().apple, { clientId: grant.clientId, refreshToken });
+      counts.valid++;
+    } catch (error) {
+      // Only `invalid_grant` says anything about the person. All else is our trouble, or Apple's.
+      if (toFailure(error).code !== 'invalid_grant') {
+        counts.failed++;
+        if (logFailure('token_check_failed', error).code === 'apple_unavailable')
+          return 'apple_unavailable';
+      } else if (await signOut(grant)) counts.signedOut++;
+    }
+    return 'answered';
+  }
+
+  return {
+    async runBatch() {
+      const userIds = await claimUsers(today);
+      const grants = await db().appleGrant.findMany({
+        where: {
+          userId: { in: userIds },
+          user: { sessions: { some: { expiresAt: { gt: new Date() } } } },
+        },
+        orderBy: { issuedAt: 'desc' },
+        distinct: 'userId',
+      });
+      const results = await Promise.all(grants.map(check));
+      // In an outage, stop, and leave everyone else their turn for a later run.
+      const isOutage = results.length > 1 && !results.includes('answered');
+      return userIds.length > 0 && !isOutage;
+    },
+    async report() {
+      const left = await db().user.count({ where: { dormant: false, checkedAt: { lt: today } } });
+      return { ...counts, left };
+    },
+  };
+}
+
+/** Marks users as checked before the call, so that two runs at once never take the same one. */
+async function claimUsers(today: Date): Promise<string[]> {
+  const noSessionSince = new Date(today.getTime() - ABSOLUTE_LIFETIME);
+  const users = await db().$queryRaw<{ id: string }[]>`
+    UPDATE "User" SET "checkedAt" = ${new Date()}, dormant = "signedInAt" < ${noSessionSince}
+    WHERE id = ANY(ARRAY(
+      SELECT id FROM "User" WHERE dormant = false AND "checkedAt" < ${today}
+      ORDER BY "checkedAt" LIMIT ${APPLE_BATCH_SIZE} FOR UPDATE SKIP LOCKED))
+    RETURNING id`;
+  return users.map(({ id }) => id);
+}
+
+/** A password change kills the token too, so the account stays. */
+async function signOut({ id, userId, issuedAt }: AppleGrant): Promise<boolean> {
+  if (!userId) return false;
+  const isDone = await db().$transaction(async (tx) => {
+    // Wait for a sign-in that is being stored. If one came while we asked Apple, it stands.
+    await tx.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR UPDATE`;
+    const latest = await tx.appleGrant.findFirst({
+      where: { userId },
+      orderBy: { issuedAt: 'desc' },
+    });
+    if (latest?.id !== id || latest.issuedAt > issuedAt) return false;
+    await dropAccess(tx, userId);
+    return true;
+  });
+  if (isDone) log('info', 'token_no_longer_valid', { userId });
+  return isDone;
+}

@@ -1,0 +1,49 @@
+import { db } from '@/lib/db';
+import { logFailure } from '@/lib/log';
+import { keysFor } from '@/lib/secrets';
+import type { AppleGrant } from '@/prisma/generated/client';
+import { decryptToken, encryptToken } from '../token-encryption';
+import type { Task } from './task';
+
+/** Moves stored tokens to the current AUTH_SECRET. Once none is left, the previous ones can go. */
+export function reencryptTokens(): Task {
+  const counts = { reencrypted: 0, failed: 0 };
+  const [current, ...previous] = keysFor('refresh-token');
+  const keyIds = previous.map(({ id }) => id).filter((id) => id !== current.id);
+  let lastId: string | undefined;
+
+  async function reencrypt(grant: AppleGrant): Promise<void> {
+    try {
+      const { count } = await db().appleGrant.updateMany({
+        // Unless a sign-in has stored a newer token meanwhile.
+        where: { id: grant.id, encryptedToken: grant.encryptedToken },
+        data: encryptToken(decryptToken(grant), grant),
+      });
+      counts.reencrypted += count;
+    } catch (error) {
+      counts.failed++;
+      logFailure('reencryption_failed', error);
+    }
+  }
+
+  return {
+    async runBatch() {
+      const [keyId] = keyIds;
+      if (!keyId) return false;
+      const grants = await db().appleGrant.findMany({
+        where: { keyId, id: { gt: lastId } },
+        orderBy: { id: 'asc' },
+        take: 50,
+      });
+      await Promise.all(grants.map(reencrypt));
+      lastId = grants.at(-1)?.id;
+      if (!lastId) keyIds.shift();
+      return true;
+    },
+    async report() {
+      // Two ranges can use the index, where "not equal" would read the whole table.
+      const otherKeys = [{ keyId: { lt: current.id } }, { keyId: { gt: current.id } }];
+      return { ...counts, left: await db().appleGrant.count({ where: { OR: otherKeys } }) };
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import { checkTokens } from './check-tokens';
+import { prune } from './prune';
+import { reencryptTokens } from './reencrypt-tokens';
+import { retryRevocations } from './retry-revocations';
+import type { Task } from './task';
+
+export interface DailyReport {
+  /** False while any task has something left. Run the job again to go on. */
+  done: boolean;
+  tasks: Record<string, Awaited<ReturnType<Task['report']>>>;
+}
+
+/** No batch starts after `budgetMs`. The tasks take turns, so a long one cannot starve the rest. */
+export async function runDailyJob(budgetMs: number): Promise<DailyReport> {
+  const deadline = Date.now() + budgetMs;
+  const tasks: Record<string, Task> = {
+    revocations: retryRevocations(),
+    tokenChecks: checkTokens(),
+    reencryption: reencryptTokens(),
+    expiredSessions: prune('Session'),
+    expiredAppCodes: prune('AppCode'),
+    expiredRateLimits: prune('RateLimit'),
+  };
+
+  const queue = Object.values(tasks);
+  for (let task = queue.shift(); task && Date.now() < deadline; task = queue.shift()) {
+    if (await task.runBatch()) queue.push(task);
+  }
+
+  const reports: DailyReport['tasks'] = {};
+  for (const [name, task] of Object.entries(tasks)) reports[name] = await task.report();
+  return { done: Object.values(reports).every(({ left }) => left === 0), tasks: reports };
+}

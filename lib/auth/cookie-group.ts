@@ -1,0 +1,62 @@
+import { cookies } from 'next/headers';
+import type { z } from 'zod';
+import { type Purpose, sha256 } from '@/lib/secrets';
+import { cookieName, deleteCookie, seal, setCookie, unseal } from './cookies';
+
+interface Options<Data> {
+  purpose: Purpose;
+  schema: z.ZodType<Data>;
+  lifetime: number;
+  /** The oldest cookies go to stay within both. Proxies refuse a Cookie header over 8 kB. */
+  maxCount: number;
+  maxBytes: number;
+}
+
+export interface CookieGroup<Data> {
+  add(key: string, data: Data): Promise<void>;
+  /** A browser can rename its cookies, so check the key against the sealed data. */
+  find(key: string): Promise<Data | undefined>;
+  remove(key: string): Promise<void>;
+}
+
+/** Sealed cookies of one kind, one for each key, named `<purpose>.<time>.<hash of the key>`. */
+export function cookieGroup<Data>(options: Options<Data>): CookieGroup<Data> {
+  const { purpose, schema, lifetime, maxCount, maxBytes } = options;
+  const pattern = new RegExp(`^${purpose}\\.\\d{13}\\.[\\w-]{12}$`);
+  const suffix = (key: string): string => `.${sha256(key).slice(0, 12)}`;
+
+  async function newestFirst(ending = ''): Promise<{ name: string; value: string }[]> {
+    const prefix = cookieName('');
+    return (await cookies())
+      .getAll()
+      .filter(({ name, value }) => value && name.startsWith(prefix) && name.endsWith(ending))
+      .map(({ name, value }) => ({ name: name.slice(prefix.length), value }))
+      .filter(({ name }) => pattern.test(name))
+      .sort((a, b) => (a.name < b.name ? 1 : -1));
+  }
+
+  async function remove(key: string): Promise<void> {
+    for (const { name } of await newestFirst(suffix(key))) await deleteCookie(name);
+  }
+
+  return {
+    remove,
+    async find(key) {
+      const [cookie] = await newestFirst(suffix(key));
+      return cookie && unseal(purpose, cookie.value, schema);
+    },
+    async add(key, data) {
+      await remove(key);
+      const sealed = await seal(purpose, data as object, lifetime);
+      let bytes = sealed.length;
+      for (const [index, { name, value }] of (await newestFirst()).entries()) {
+        bytes += value.length;
+        if (index + 1 >= maxCount || bytes > maxBytes) await deleteCookie(name);
+      }
+      await setCookie(`${purpose}.${Date.now()}${suffix(key)}`, sealed, {
+        lifetime,
+        crossSite: true,
+      });
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import Bowser from 'bowser';
+import { createSession, findSession } from '@/lib/account/sessions';
+import type { Transaction } from '@/lib/db';
+import type { Failure } from '@/lib/failure';
+import { seeOther, toSignInPage } from '@/lib/http/respond';
+import type { BrowserTarget } from './attempt';
+import type { SignedIn } from './complete';
+import { setSessionCookie } from './session-cookie';
+
+/** How a callback ends: with a session for this browser, or with a code for an app. */
+export interface Ending {
+  store(tx: Transaction, token: string, signedIn: SignedIn): Promise<void>;
+  isStored(token: string): Promise<boolean>;
+  succeed(token: string): Promise<Response>;
+  fail(failure: Failure): Response;
+}
+
+export function browserEnding({ returnTo, browserId }: BrowserTarget, request: Request): Ending {
+  const device = describeBrowser(request.headers.get('user-agent'));
+  return {
+    store: (tx, token, { userId }) => createSession(tx, { token, userId, device, browserId }),
+    isStored: async (token) => (await findSession(token)) !== null,
+    async succeed(token) {
+      await setSessionCookie(token);
+      return seeOther(returnTo);
+    },
+    fail: (failure) => toSignInPage(failure, returnTo),
+  };
+}
+
+/** Like "Safari on iOS". Only names that the parser knows, never the header's own text. */
+function describeBrowser(userAgent: string | null): string {
+  const parser = Bowser.getParser(userAgent?.slice(0, 300) || 'unknown', true);
+  const [browser, system] = [parser.getBrowserName(), parser.getOSName()];
+  const name = Object.values(Bowser.BROWSER_MAP).includes(browser) ? browser : 'A browser';
+  return system ? `${name} on ${system}` : name;
+}

@@ -1,0 +1,49 @@
+import type { z } from 'zod';
+import { Failure } from '@/lib/failure';
+import { parseJson } from '@/lib/json';
+
+const MAX_BODY_BYTES = 64 * 1024;
+
+/** Stops at the limit, so that a large body is never held, whether or not it declares its length. */
+export async function readBody(request: Request): Promise<string> {
+  const tooLarge = (): Failure => new Failure('body_too_large', 'the body is over 64 kB');
+  if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge();
+
+  const reader = request.body?.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  while (reader) {
+    const { value } = await reader.read().catch(() => {
+      throw new Failure('invalid_request', 'the body was cut short');
+    });
+    if (!value) break;
+    size += value.length;
+    if (size > MAX_BODY_BYTES) throw tooLarge();
+    chunks.push(value);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+export async function readForm(request: Request): Promise<URLSearchParams> {
+  return new URLSearchParams(await readBody(request));
+}
+
+export async function readJson<Data>(request: Request, schema: z.ZodType<Data>): Promise<Data> {
+  return parseRequest(parseJson(await readBody(request)), schema);
+}
+
+/** RFC 6749, section 3.1: a repeated parameter is refused, and an empty one counts as absent. */
+export function parseParameters<Data>(parameters: URLSearchParams, schema: z.ZodType<Data>): Data {
+  const entries = [...new Set(parameters.keys())].map((name) => {
+    const values = parameters.getAll(name);
+    return [name, values.length > 1 ? values : values[0] || undefined];
+  });
+  return parseRequest(Object.fromEntries(entries), schema);
+}
+
+function parseRequest<Data>(input: unknown, schema: z.ZodType<Data>): Data {
+  const { data, error } = schema.safeParse(input);
+  if (!error) return data;
+  const field = error.issues[0]?.path.join('.') || 'the body';
+  throw new Failure('invalid_request', `${field} is missing, repeated or malformed`);
+}

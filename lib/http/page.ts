@@ -1,0 +1,45 @@
+import { randomToken } from '@/lib/secrets';
+import { contentSecurityPolicy } from './security-headers';
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+interface Page {
+  status?: number;
+  title: string;
+  /** Markup: pass every outside value through `escapeHtml`. */
+  body: string;
+  /** Fixed code only. It reads what it needs from the markup. */
+  script?: string;
+}
+
+/** A small page from a route handler, where React cannot render. */
+export function htmlPage({ status = 200, title, body, script }: Page): Response {
+  const nonce = randomToken();
+  const html = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeHtml(title)}</title>
+<link rel="icon" href="/icon.svg">
+<link rel="stylesheet" href="/theme.css">
+<main class="card centered"><h1>${escapeHtml(title)}</h1>${body}</main>
+${script ? `<script nonce="${nonce}">${script}</script>` : ''}
+</html>`;
+  const headers = {
+    'content-type': 'text/html; charset=utf-8',
+    // No form-action: browsers apply it to redirects too, and a callback can redirect to an app.
+    'content-security-policy': contentSecurityPolicy(nonce),
+  };
+  return new Response(html, { status, headers });
+}
+
+export function messagePage({
+  text,
+  link: [label, href],
+  ...page
+}: Omit<Page, 'body'> & { text: string; link: [label: string, href: string] }): Response {
+  const link = `<a class="button primary" href="${escapeHtml(href)}">${escapeHtml(label)}</a>`;
+  return htmlPage({ ...page, body: `<p class="muted">${escapeHtml(text)}</p>${link}` });
+}

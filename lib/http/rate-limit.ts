@@ -1,0 +1,41 @@
+import { isIP } from 'node:net';
+import { getConfig } from '@/lib/config';
+import { db } from '@/lib/db';
+import { Failure } from '@/lib/failure';
+import { MINUTE, SECOND } from '@/lib/time';
+
+/**
+ * Each proxy appends the address that it saw, so only the last entries can be trusted. With no proxy,
+ * Next fills the header from the socket, unless the client sent one of its own.
+ */
+export function clientAddress(forwardedFor: string | null, trustedHops: number): string {
+  const entry = forwardedFor?.split(',').slice(-Math.max(trustedHops, 1))[0]?.trim() ?? '';
+  const address = entry
+    .replace(/^\[(.+)\](:\d+)?$/, '$1')
+    .replace(/^(?:::ffff:)?(\d+\.[\d.]+)(:\d+)?$/i, '$1');
+  // Callers with no usable address share one allowance.
+  return isIP(address) && !address.includes('%') ? address : '0.0.0.0';
+}
+
+/** Counts this request in PostgreSQL, so that all instances share the limit. */
+export async function enforceRateLimit(request: Request): Promise<void> {
+  const { rateLimitPerMinute, trustedProxyHops } = getConfig();
+  if (rateLimitPerMinute === 0) return;
+
+  const address = clientAddress(request.headers.get('x-forwarded-for'), trustedProxyHops);
+  // One IPv6 customer has a whole /64.
+  const network = `${address}/${isIP(address) === 6 ? 64 : 32}`;
+  const now = new Date();
+  const [window] = await db().$queryRaw<[{ count: number; expiresAt: Date }]>`
+    INSERT INTO "RateLimit" AS old (address, count, "expiresAt")
+    VALUES (network(${network}::inet)::text, 1, ${new Date(now.getTime() + MINUTE)})
+    ON CONFLICT (address) DO UPDATE SET
+      count = CASE WHEN old."expiresAt" > ${now} THEN old.count + 1 ELSE 1 END,
+      "expiresAt" = CASE WHEN old."expiresAt" > ${now} THEN old."expiresAt" ELSE excluded."expiresAt" END
+    RETURNING count, "expiresAt"`;
+
+  if (window.count > rateLimitPerMinute) {
+    const seconds = Math.ceil((window.expiresAt.getTime() - Date.now()) / SECOND);
+    throw new Failure('rate_limited', 'too many requests from this address', Math.max(seconds, 1));
+  }
+}

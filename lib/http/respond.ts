@@ -1,0 +1,58 @@
+import { getConfig } from '@/lib/config';
+import { type Failure, isSignInCode } from '@/lib/failure';
+import { logFailure } from '@/lib/log';
+import { signInPath } from './destination';
+import { messagePage } from './page';
+import { setPrivateHeaders } from './security-headers';
+
+type Handler = (request: Request) => Promise<Response>;
+type FailureHandler = (failure: Failure, request: Request) => Response;
+
+/** Wraps a route handler: nothing is cached, and each failure is logged once and answered. */
+export function route(
+  name: string,
+  handler: Handler,
+  onFailure: FailureHandler = failureJson,
+): Handler {
+  return async (request) => {
+    const response = await handler(request).catch((error: unknown) =>
+      onFailure(logFailure(`${name}_failed`, error), request),
+    );
+    setPrivateHeaders(response.headers);
+    return response;
+  };
+}
+
+export function failureJson(failure: Failure): Response {
+  const headers = new Headers();
+  if (failure.retryAfterSeconds) headers.set('retry-after', String(failure.retryAfterSeconds));
+  if (failure.status === 401) headers.set('www-authenticate', 'Bearer');
+  const body = { error: failure.code, error_description: failure.description };
+  return Response.json(body, { status: failure.status, headers });
+}
+
+/** For the targets of our own forms: a person gets a page, and a program gets JSON. */
+export function failurePageOrJson(failure: Failure, request: Request): Response {
+  if (!wantsPage(request)) return failureJson(failure);
+  return failure.code === 'unauthorized' ? seeOther('/') : failurePage(failure);
+}
+
+export function failurePage({ status, description }: Failure): Response {
+  const text = status >= 500 ? description : `We could not do that: ${description}.`;
+  return messagePage({ status, title: 'That did not work', text, link: ['Start again', '/'] });
+}
+
+export function toSignInPage({ code, status }: Failure, returnTo?: string): Response {
+  const fallback = status >= 500 ? 'unavailable' : 'invalid_response';
+  return seeOther(signInPath({ error: isSignInCode(code) ? code : fallback, returnTo }));
+}
+
+export function wantsPage(request: Request): boolean {
+  return request.headers.get('accept')?.includes('text/html') ?? false;
+}
+
+/** 303 turns a POST into a GET. Next's default, 307, would post Apple's form again. */
+export function seeOther(target: string): Response {
+  const location = new URL(target, getConfig().appUrl).href;
+  return new Response(null, { status: 303, headers: { location } });
+}

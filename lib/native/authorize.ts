@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { startSignIn } from '@/lib/auth/attempt';
+import { getConfig } from '@/lib/config';
+import { Failure } from '@/lib/failure';
+import { parseParameters } from '@/lib/http/body';
+import { logFailure } from '@/lib/log';
+import { failToApp } from './hand-back';
+
+/** RFC 8252, section 7.3: a desktop app cannot know its port in advance. All else is exact. */
+export function isListed(uri: string, listed: string[]): boolean {
+  const withoutPort = (text: string): string =>
+    text.replace(/^(http:\/\/(?:127\.0\.0\.1|\[::1\])):\d{1,5}(?=[/?]|$)/, '$1');
+  return URL.canParse(uri) && listed.some((entry) => withoutPort(entry) === withoutPort(uri));
+}
+
+/** Apps are public clients and are not registered. The ID is their name in the list of devices. */
+export const clientId = z.string().regex(/^[ -~]{1,100}$/);
+
+const target = z.object({ redirect_uri: z.string() });
+const authorizationRequest = z.object({
+  response_type: z.string(),
+  client_id: clientId,
+  code_challenge: z.string().regex(/^[\w-]{43}$/),
+  code_challenge_method: z.literal('S256'),
+  // It travels in a cookie.
+  state: z
+    .string()
+    .regex(/^[ -~]{1,512}$/)
+    .optional(),
+});
+
+/** RFC 6749, section 4.1.1, with PKCE. The person goes through Apple even if signed in here. */
+export async function authorizeApp(request: Request): Promise<Response> {
+  const parameters = new URL(request.url).searchParams;
+  const redirectUri = parseParameters(parameters, target).redirect_uri;
+  // Section 4.1.2.1: not even an error goes to an address that we do not know.
+  if (!isListed(redirectUri, getConfig().appRedirectUris)) {
+    throw new Failure(
+      'invalid_request',
+      'this site does not know the app that sent you (redirect_uri)',
+    );
+  }
+
+  try {
+    const query = parseParameters(parameters, authorizationRequest);
+    if (query.response_type !== 'code') {
+      throw new Failure('unsupported_response_type', 'response_type must be code');
+    }
+    const { client_id: clientId, code_challenge: codeChallenge, state } = query;
+    return await startSignIn(request, { clientId, redirectUri, codeChallenge, state });
+  } catch (error) {
+    const state = parameters.get('state') || undefined;
+    return failToApp({ redirectUri, state }, logFailure('app_authorize_failed', error));
+  }
+}

@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { ABSOLUTE_LIFETIME, createSession } from '@/lib/account/sessions';
+import { db } from '@/lib/db';
+import { Failure } from '@/lib/failure';
+import { parseParameters } from '@/lib/http/body';
+import { randomToken, sha256 } from '@/lib/secrets';
+import { SECOND } from '@/lib/time';
+import { clientId } from './authorize';
+
+const grant = z.object({ grant_type: z.string() });
+const tokenRequest = z.object({
+  code: z.string(),
+  // RFC 7636, section 4.1
+  code_verifier: z.string().regex(/^[\w.~-]{43,128}$/),
+  redirect_uri: z.string().regex(/^[!-~]+$/),
+  client_id: clientId,
+});
+
+/** RFC 6749, section 4.1.3: trades the one-time code for a session's bearer token. */
+export async function redeemCode(form: URLSearchParams): Promise<string> {
+  if (parseParameters(form, grant).grant_type !== 'authorization_code') {
+    throw new Failure('unsupported_grant_type', 'grant_type must be authorization_code');
+  }
+  const request = parseParameters(form, tokenRequest);
+  const token = randomToken();
+
+  await db().$transaction(async (tx) => {
+    // Only one request can delete the row. A wrong verifier deletes nothing, so an app that caught
+    // the link cannot even spoil the code.
+    const [code] = await tx.$queryRaw<{ userId: string }[]>`
+      DELETE FROM "AppCode" c USING "AppleGrant" g
+      WHERE g.id = c."grantId" AND g."userId" IS NOT NULL
+        AND c."codeHash" = ${sha256(request.code)}
+        AND c."codeChallenge" = ${sha256(request.code_verifier)}
+        AND c."clientId" = ${request.client_id}
+        AND c."redirectUri" = ${request.redirect_uri}
+        AND c."expiresAt" > ${new Date()}
+      RETURNING g."userId"`;
+    if (!code) {
+      throw new Failure(
+        'invalid_grant',
+        'the code is unknown, used, expired, or for another verifier, client or URI',
+      );
+    }
+    await createSession(tx, { token, userId: code.userId, device: `App (${request.client_id})` });
+  });
+  return token;
+}
+
+/** RFC 6749, section 5.1 */
+export function tokenResponse(token: string): Response {
+  return Response.json({
+    access_token: token,
+    token_type: 'Bearer',
+    expires_in: ABSOLUTE_LIFETIME / SECOND,
+  });
+}
