@@ -1,0 +1,123 @@
+// `npm run dev`: Next, with a stand-in for each thing that the settings do not supply.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { rmSync, writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { type Env, isLoopback } from '@/lib/settings/fields';
+import { formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
+import { devPath, keep, readDevFile } from './lib/dev-folder';
+import { startDevSimulator } from './lib/dev-simulator';
+import { loadEnvFiles } from './lib/env-files';
+import { main } from './lib/main';
+import { databaseSettings, findPostgres, startPostgres } from './lib/postgres';
+import {
+  binOf,
+  findPort,
+  isPortFree,
+  runBin,
+  startTethered,
+  stopProcess,
+  waitUntil,
+} from './lib/processes';
+
+/** Any one of these means that the developer wants the real Apple. */
+const APPLE_SETTINGS = [
+  'APPLE_CLIENT_ID',
+  'APPLE_TEAM_ID',
+  'APPLE_KEY_ID',
+  'APPLE_PRIVATE_KEY',
+  'APPLE_PRIVATE_KEY_PATH',
+  'APPLE_SIMULATOR_URL',
+];
+
+const newSecret = (): string => randomBytes(32).toString('hex');
+
+async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
+  const { values } = parseArgs({ options: { port: { type: 'string', short: 'p' } } });
+  const localPort = APP_URL && isLoopback(APP_URL) && new URL(APP_URL).port;
+  const wanted = Number(values.port ?? PORT ?? (localPort || 3000));
+  if (!Number.isInteger(wanted) || wanted < 1 || wanted > 65_535)
+    throw new Error('PORT must be a number from 1 to 65535.');
+
+  const port = await findPort(wanted);
+  if (port === wanted) return port;
+  if (APP_URL)
+    throw new Error(`Port ${wanted} is busy, and APP_URL leads to it. Free it, or change both.`);
+  console.log(`Port ${wanted} is busy, so this uses ${port}.`);
+  return port;
+}
+
+/** Waits a moment for a run that was just killed to finish stopping. */
+async function refuseSecondRun(): Promise<void> {
+  const url = readDevFile('url');
+  if (!url) return;
+  const hasStopped = async (): Promise<boolean> => isPortFree(Number(new URL(url).port));
+  if ((await findPostgres(devPath('postgres'))) && !(await waitUntil(hasStopped, 3000))) {
+    throw new Error(`npm run dev is already running in this folder, at ${url}`);
+  }
+}
+
+main(async () => {
+  loadEnvFiles('development');
+  const env = normalizeEnv(process.env);
+  await refuseSecondRun();
+  const port = await choosePort(env);
+
+  const appUrl = URL.parse(env.APP_URL ?? '')?.origin ?? `http://localhost:${port}`;
+  const cronSecret = env.CRON_SECRET ?? keep('cron-secret', newSecret);
+  const wantsApple = APPLE_SETTINGS.some((name) => env[name]);
+  if (!wantsApple && !isLoopback(appUrl)) {
+    throw new Error(
+      'APP_URL is public, so the simulator cannot stand in. Set your Apple settings, or remove APP_URL.',
+    );
+  }
+
+  const generating = runBin('prisma', ['generate'], { quiet: true });
+  const [, postgres, simulator] = await Promise.all([
+    generating,
+    env.DATABASE_URL ? undefined : startPostgres(devPath('postgres'), 54_320),
+    wantsApple ? {} : startDevSimulator({ appUrl, cronSecret, bundleIds: env.APPLE_BUNDLE_IDS }),
+  ]);
+  const settings = {
+    ...process.env,
+    APP_URL: env.APP_URL ?? appUrl,
+    AUTH_SECRET: env.AUTH_SECRET ?? keep('auth-secret', newSecret),
+    CRON_SECRET: cronSecret,
+    // For `npm run desktop`. Set it to nothing to turn the hand-back off.
+    APP_REDIRECT_URIS: process.env.APP_REDIRECT_URIS ?? 'http://127.0.0.1/callback',
+    ...(postgres && databaseSettings(postgres.url)),
+    ...simulator,
+  };
+  const { config, problems } = readSettings(settings);
+  if (!config) throw new Error(formatProblems(problems));
+  await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
+
+  const database = URL.parse(config.databaseUrl);
+  console.log(`
+  App       ${config.appUrl}
+  Apple     ${config.usesSimulator ? `the simulator, ${config.apple.origin}` : `the real one, as ${config.apple.clientId}`}
+  Database  ${postgres ? `embedded PostgreSQL, in ${postgres.folder}` : `DATABASE_URL, ${database?.host}${database?.pathname}`}
+`);
+  if (!config.usesSimulator && isLoopback(appUrl)) {
+    console.warn('  Apple will not return to localhost. See docs/apple-setup.md for a tunnel.\n');
+  }
+
+  writeFileSync(devPath('url'), `http://localhost:${port}`);
+  const nextArgs = [binOf('next'), 'dev', '--hostname', 'localhost', '--port', String(port)];
+  const next = startTethered(process.execPath, nextArgs, { env: settings, silent: false });
+
+  let isStopping = false;
+  function stop(): void {
+    isStopping = true;
+    void stopProcess(next);
+  }
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
+  // If npm itself is killed, no signal comes: this process just gets another parent.
+  const parent = process.ppid;
+  setInterval(() => process.ppid !== parent && stop(), 250);
+
+  const [code] = (await once(next, 'exit')) as [number | null];
+  await postgres?.stop();
+  rmSync(devPath('url'), { force: true });
+  process.exit(isStopping ? 0 : (code ?? 1));
+});

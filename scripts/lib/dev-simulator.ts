@@ -1,0 +1,32 @@
+import { createP8, register, simulatorSettings } from '@/tests/apple-simulator/developer-account';
+import { startSimulator } from '@/tests/apple-simulator/server';
+import { devPath, keep } from './dev-folder';
+import { findPort } from './processes';
+
+/** Starts the simulator for `npm run dev`, and returns the settings that point the app at it. */
+export async function startDevSimulator({
+  appUrl,
+  cronSecret,
+  bundleIds,
+}: {
+  appUrl: string;
+  cronSecret: string;
+  bundleIds?: string;
+}): Promise<Record<string, string>> {
+  const p8 = keep('simulator-key.p8', createP8);
+  const registration = register(p8, appUrl);
+  if (bundleIds) registration.bundleIds = bundleIds.split(',').map((id) => id.trim());
+
+  const simulator = await startSimulator({
+    registration,
+    port: await findPort(4400),
+    file: devPath('simulator.json'),
+    async runDailyJob() {
+      const response = await fetch(`${appUrl}/api/cron`, {
+        headers: { authorization: `Bearer ${cronSecret}` },
+      });
+      return `The daily job answered ${response.status}: ${await response.text()}`;
+    },
+  });
+  return simulatorSettings(simulator, p8);
+}

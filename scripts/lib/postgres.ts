@@ -1,0 +1,115 @@
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { Client } from 'pg';
+import { type Home, prepareHome } from './postgres-home';
+import {
+  collectOutput,
+  findPort,
+  isRunning,
+  startTethered,
+  stopProcess,
+  waitUntil,
+} from './processes';
+
+export interface Postgres {
+  url: string;
+  folder: string;
+  stop(): Promise<void>;
+}
+
+async function run({ bin, folder, owner }: Home, program: string, args: string[]): Promise<void> {
+  await promisify(execFile)(join(bin, program), args, { ...owner, cwd: folder });
+}
+
+async function initialise(home: Home): Promise<void> {
+  writeFileSync(join(home.folder, 'password'), randomBytes(16).toString('hex'));
+  // Under another name first, so that a set-up that was interrupted is never used.
+  const unfinished = join(home.folder, 'unfinished');
+  rmSync(unfinished, { recursive: true, force: true });
+  const options = [
+    '--username=postgres',
+    '--pwfile=password',
+    '--auth=scram-sha-256',
+    '--encoding=UTF8',
+    '--locale=C',
+    '--no-sync',
+  ];
+  await run(home, 'initdb', ['-D', unfinished, ...options]);
+  renameSync(unfinished, join(home.folder, 'data'));
+}
+
+function urlOf({ folder }: Home, port: number): string {
+  return `postgresql://postgres:${readFileSync(join(folder, 'password'), 'utf8')}@127.0.0.1:${port}/postgres`;
+}
+
+async function answers(url: string): Promise<boolean> {
+  const client = new Client({ connectionString: url, connectionTimeoutMillis: 1000 });
+  return client.connect().then(
+    () => client.end().then(() => true),
+    () => false,
+  );
+}
+
+async function findRunningUrl(home: Home): Promise<string | undefined> {
+  const lock = join(home.folder, 'data/postmaster.pid');
+  const port = existsSync(lock) && Number(readFileSync(lock, 'utf8').split('\n')[3]);
+  return port && (await answers(urlOf(home, port))) ? urlOf(home, port) : undefined;
+}
+
+/** The server that `npm run dev` has running on this folder, if any. Stopping it does nothing. */
+export async function findPostgres(folder: string): Promise<Postgres | undefined> {
+  const home = await prepareHome(folder);
+  const url = await findRunningUrl(home);
+  return url ? { url, folder: home.folder, stop: async () => {} } : undefined;
+}
+
+/** Real PostgreSQL on loopback, with its data in `folder`. */
+export async function startPostgres(folder: string, preferredPort?: number): Promise<Postgres> {
+  const home = await prepareHome(folder);
+  const data = join(home.folder, 'data');
+  const shutDown = (): Promise<void> =>
+    run(home, 'pg_ctl', ['stop', '-D', data, '-m', 'fast']).catch(() => {});
+  if (!existsSync(data)) await initialise(home);
+
+  // A hard kill can leave the server, or its lock file with a process ID that now means another.
+  if (await findRunningUrl(home)) await shutDown();
+  rmSync(join(data, 'postmaster.pid'), { force: true });
+
+  const port = await findPort(preferredPort);
+  const url = urlOf(home, port);
+  const args = [
+    '-D',
+    data,
+    '-p',
+    String(port),
+    '-h',
+    '127.0.0.1',
+    '-c',
+    'unix_socket_directories=',
+  ];
+  const server = startTethered(join(home.bin, 'postgres'), args, {
+    ...home.owner,
+    cwd: home.folder,
+    silent: true,
+  });
+  const output = collectOutput(server);
+  await waitUntil(async () => !isRunning(server) || (await answers(url)), 60_000);
+  if (!(await answers(url))) throw new Error(`${output()}\nEmbedded PostgreSQL did not start.`);
+
+  return {
+    url,
+    folder: home.folder,
+    async stop() {
+      if (process.platform === 'win32') await shutDown();
+      await stopProcess(server);
+    },
+  };
+}
+
+/** Both names, so that a DATABASE_URL_UNPOOLED in a .env file cannot send a migration elsewhere. */
+export function databaseSettings(url: string): Record<string, string> {
+  return { DATABASE_URL: url, DATABASE_URL_UNPOOLED: url };
+}

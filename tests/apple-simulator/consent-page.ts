@@ -1,0 +1,60 @@
+import { answer, findRefusal, modeOf, parseQuery, scopesOf } from './authorize';
+import { hiddenInputs, page, text } from './html';
+import { findPerson, type Person, type World } from './world';
+
+function firstConsentFields(person: Person, scopes: string[]): string {
+  const name = `<fieldset><legend>Name</legend>
+    <label>First name <input type="text" name="firstName" value="${text(person.firstName)}"></label>
+    <label>Last name <input type="text" name="lastName" value="${text(person.lastName)}"></label></fieldset>`;
+  const email = `<fieldset><legend>Email</legend>
+    <label><input type="radio" name="email" value="share" checked> Share my email (${text(person.email)})</label>
+    <label><input type="radio" name="email" value="hide"> Hide my email</label></fieldset>`;
+  return (scopes.includes('name') ? name : '') + (scopes.includes('email') ? email : '');
+}
+
+export function showConsent(world: World, url: URL): Response {
+  const query = parseQuery(url.search);
+  const refusal = findRefusal(world, query);
+  if (refusal) return page('Apple would refuse this request', `<p>${text(refusal)}</p>`, 400);
+
+  const people = Object.values(world.people);
+  const person = findPerson(world, query.get('person')) ?? people[0];
+  const request = url.search.replace(/&person=[^&]*/, '');
+  const links = people.map(
+    ({ sub, email }) =>
+      `<a href="${text(request)}&amp;person=${sub}" ${sub === person?.sub ? 'aria-current="true"' : ''}>${text(email)}</a>`,
+  );
+  const fields =
+    person && !person.consent
+      ? firstConsentFields(person, scopesOf(query))
+      : '<p>This person already uses the app, so Apple will not send their name again.</p>';
+
+  return page(
+    `Sign in to ${world.registration.servicesId}`,
+    `<p>Choose a made-up person.</p><nav aria-label="People">${links.join('')}</nav>
+    <form method="post" action="/consent">
+      ${hiddenInputs(Object.entries({ request, person: person?.sub ?? '' }))}${fields}
+      <p class="actions"><button class="main">Continue</button><button name="cancel" value="1">Cancel</button></p>
+    </form>`,
+  );
+}
+
+export function submitConsent(world: World, form: URLSearchParams): Response {
+  const query = parseQuery(form.get('request') ?? '');
+  const person = form.has('cancel') ? undefined : findPerson(world, form.get('person'));
+  const fields = answer(world, query, person, {
+    firstName: form.get('firstName') ?? undefined,
+    lastName: form.get('lastName') ?? undefined,
+    hideEmail: form.get('email') === 'hide',
+  });
+
+  const returnUrl = query.get('redirect_uri') ?? '';
+  const mode = modeOf(query);
+  if (mode !== 'form_post')
+    return Response.redirect(`${returnUrl}${mode === 'query' ? '?' : '#'}${fields}`, 303);
+  return page(
+    'Returning to the app',
+    `<form method="post" action="${text(returnUrl)}">${hiddenInputs(fields)}<button class="main">Return to the app</button></form>
+    <script>document.forms[0].submit()</script>`,
+  );
+}
