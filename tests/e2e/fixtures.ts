@@ -1,0 +1,125 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { test as base, expect } from '@playwright/test';
+import { grant } from '../apple-simulator/authorize';
+import { query } from '../support/database';
+import { Site } from '../support/site';
+
+export { expect };
+
+export const test = base.extend({
+  sharedSite: [
+    async ({}, use) => {
+      const site = await Site.start(process.env.TEST_POSTGRES_URL);
+      await use(site);
+      await site.stop();
+    },
+    { scope: 'worker' },
+  ],
+
+  /** The app with default settings and an empty database. */
+  site: async ({ sharedSite }, use) => {
+    await sharedSite.reset();
+    await use(sharedSite);
+    expectNothingPersonalLogged(sharedSite);
+  },
+
+  /** Starts an app for this test alone: for other settings, a moved clock or an empty key cache. */
+  launch: async ({}, use) => {
+    const sites = [];
+    await use(async (settings, postgresUrl = process.env.TEST_POSTGRES_URL) => {
+      const site = await Site.start(postgresUrl, settings);
+      site.apple.people = {};
+      sites.push(site);
+      return site;
+    });
+    for (const site of sites) await site.stop();
+    sites.forEach(expectNothingPersonalLogged);
+  },
+});
+
+/** Runs after every test, over all that the server printed. */
+function expectNothingPersonalLogged(site) {
+  const kinds =
+    /eyJ[\w-]{10}|Fe26\.|PRIVATE KEY|\b[acr][0-9a-f]{32}|001234\.|Sample|@example\.com|privaterelay/;
+  expect(site.server.output()).not.toMatch(kinds);
+  expect(site.server.output()).not.toContain(site.settings.AUTH_SECRET);
+}
+
+/** The failures that the server logged are exactly these. */
+export async function expectReasons(site, ...reasons) {
+  await expect.poll(() => site.failures().map(({ reason }) => reason)).toEqual(reasons);
+}
+
+export async function signInWithBrowser(page, site, path = '/') {
+  await page.goto(site.url + path);
+  await page.getByRole('link', { name: 'Sign in with Apple' }).click();
+  await page.getByRole('button', { name: 'Continue' }).click();
+  await page.waitForURL((url) => url.origin === site.url && !url.pathname.startsWith('/api/'));
+}
+
+/** Console errors, policy violations among them, and uncaught exceptions. */
+export function watchErrors(page) {
+  const errors = [];
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  page.on('pageerror', (error) => errors.push(error.message));
+  return errors;
+}
+
+export async function whileDatabaseIsDown(site, run) {
+  const name = new URL(site.settings.DATABASE_URL).pathname.slice(1);
+  const admin = (sql) => query(process.env.TEST_POSTGRES_URL, sql);
+  await admin(`ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
+  await admin(
+    `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '${name}'`,
+  );
+  try {
+    return await run();
+  } finally {
+    await admin(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
+  }
+}
+
+export async function whileAppleFails(site, outages, run) {
+  site.apple.faults.outages = outages;
+  try {
+    return await run();
+  } finally {
+    site.apple.faults.outages = {};
+  }
+}
+
+/** What an iOS app would post after Apple's own sheet. */
+export function iosCredential(site, person, clientId = 'com.example.ios') {
+  const nonce = randomBytes(16).toString('hex');
+  const hashed = createHash('sha256').update(nonce).digest('hex');
+  const { code, idToken, user } = grant(
+    site.apple,
+    person,
+    { clientId, nonce: hashed, scopes: ['name', 'email'] },
+    {},
+  );
+  const fullName = user && {
+    givenName: user.name.firstName,
+    middleName: null,
+    familyName: user.name.lastName,
+  };
+  return { identityToken: idToken, authorizationCode: code, nonce, fullName };
+}
+
+export function postJson(site, path, body) {
+  return fetch(site.url + path, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+  });
+}
+
+export function appWith(site, token) {
+  return site.visitor({ authorization: `Bearer ${token}` });
+}
+
+export async function signedInOnIos(site, person) {
+  const response = await postJson(site, '/api/auth/app/apple', iosCredential(site, person));
+  expect(response.status).toBe(200);
+  return appWith(site, (await response.json()).access_token);
+}

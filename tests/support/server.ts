@@ -1,0 +1,75 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import {
+  binOf,
+  collectOutput,
+  isRunning,
+  type Settings,
+  stopProcess,
+  waitUntil,
+} from '@/scripts/lib/processes';
+
+/** Every setting, blank. With these set, nothing in a developer's own .env files reaches a test. */
+export const blankSettings: Settings = Object.fromEntries(
+  [...readFileSync('.env.example', 'utf8').matchAll(/^#? ?([A-Z_]+)=/gm)].map(([, name]) => [
+    name ?? '',
+    '',
+  ]),
+);
+
+export interface Usage extends NodeJS.MemoryUsage {
+  cpuMs: number;
+}
+
+export interface LogLine {
+  event: string;
+  [field: string]: unknown;
+}
+
+/** One `next start` process on the production build. */
+export class Server {
+  readonly process: ChildProcess;
+  readonly output: () => string;
+
+  constructor(
+    readonly port: number,
+    settings: Settings,
+    hostname = 'localhost',
+  ) {
+    this.process = fork(binOf('next'), ['start', '--hostname', hostname, '--port', String(port)], {
+      env: { ...process.env, ...blankSettings, ...settings },
+      execArgv: ['--expose-gc', '--import', new URL('probe.mjs', import.meta.url).href],
+      silent: true,
+    });
+    this.output = collectOutput(this.process);
+  }
+
+  async ready(): Promise<this> {
+    const isHealthy = (): Promise<boolean> =>
+      fetch(`http://localhost:${this.port}/api/health`).then(
+        ({ ok }) => ok,
+        () => false,
+      );
+    await waitUntil(async () => !isRunning(this.process) || (await isHealthy()), 30_000);
+    if (!(await isHealthy())) throw new Error(`The server did not start:\n${this.output()}`);
+    return this;
+  }
+
+  logs(from = 0): LogLine[] {
+    const lines =
+      this.output()
+        .slice(from)
+        .match(/^\{"time".*\}$/gm) ?? [];
+    return lines.map((line) => JSON.parse(line) as LogLine);
+  }
+
+  async probe(message: { advanceMs?: number; collectGarbage?: boolean } = {}): Promise<Usage> {
+    this.process.send(message);
+    return ((await once(this.process, 'message')) as [Usage])[0];
+  }
+
+  stop(): Promise<void> {
+    return stopProcess(this.process, 'SIGKILL');
+  }
+}
