@@ -4,12 +4,17 @@ import { loadEnvFiles } from './scripts/lib/env-files';
 import { listMigrations } from './scripts/lib/migrations';
 
 export default function nextConfig(phase: string): NextConfig {
-  loadEnvFiles(phase === PHASE_DEVELOPMENT_SERVER ? 'development' : 'production');
+  const isDevelopment = phase === PHASE_DEVELOPMENT_SERVER;
+  loadEnvFiles(isDevelopment ? 'development' : 'production');
   const appHost = URL.parse(process.env.APP_URL ?? '')?.hostname;
 
   return {
     env: { BUILT_WITH_MIGRATIONS: listMigrations().join(',') },
     poweredByHeader: false,
+    // Not compiling these brings the first page seconds sooner.
+    serverExternalPackages: isDevelopment
+      ? ['zod', 'jose', 'iron-session', '@prisma/adapter-pg']
+      : [],
     // Lets the development server answer through a tunnel.
     allowedDevOrigins: appHost ? [appHost] : [],
     // In query mode the callback's address holds Apple's code.

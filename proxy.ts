@@ -13,7 +13,7 @@ import { randomToken } from '@/lib/secrets';
 // same checks themselves, which is faster. Nothing here decides who is signed in.
 export const config = {
   matcher:
-    '/((?!_next/static/|theme\\.css$|icon\\.svg$|api/(?:auth/(?:apple|app|session|sign-out)|health|cron)(?:/|$)|api/account(?:/(?:name|end-sessions|delete))?$).*)',
+    '/((?!_next/static/|(?:theme\\.css|icon\\.svg|api/(?:health|health/ready|cron|account|account/(?:name|end-sessions|delete)|auth/(?:session|sign-out|apple|apple/callback|apple/notifications|app/authorize|app/token|app/apple)))$).*)',
 };
 
 export async function proxy(request: NextRequest): Promise<Response> {

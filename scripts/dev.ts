@@ -1,7 +1,7 @@
 // `npm run dev`: Next, with a stand-in for each thing that the settings do not supply.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { type Env, isLoopback } from '@/lib/settings/fields';
 import { formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
@@ -57,6 +57,13 @@ async function refuseSecondRun(): Promise<void> {
   }
 }
 
+async function generateIfStale(): Promise<void> {
+  const changedAt = (path: string): number =>
+    statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  if (changedAt('prisma/schema.prisma') < changedAt('prisma/generated/client.ts')) return;
+  await runBin('prisma', ['generate'], { quiet: true });
+}
+
 main(async () => {
   loadEnvFiles('development');
   const env = normalizeEnv(process.env);
@@ -72,10 +79,9 @@ main(async () => {
     );
   }
 
-  const generating = runBin('prisma', ['generate'], { quiet: true });
   const [, postgres, simulator] = await Promise.all([
-    generating,
-    env.DATABASE_URL ? undefined : startPostgres(devPath('postgres'), 54_320),
+    generateIfStale(),
+    env.DATABASE_URL ? undefined : startPostgres(devPath('postgres'), { port: 54_320 }),
     wantsApple ? {} : startDevSimulator({ appUrl, cronSecret, bundleIds: env.APPLE_BUNDLE_IDS }),
   ]);
   const settings = {
@@ -90,7 +96,6 @@ main(async () => {
   };
   const { config, problems } = readSettings(settings);
   if (!config) throw new Error(formatProblems(problems));
-  await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
 
   const database = URL.parse(config.databaseUrl);
   console.log(`
@@ -116,7 +121,11 @@ main(async () => {
   const parent = process.ppid;
   setInterval(() => process.ppid !== parent && stop(), 250);
 
-  const [code] = (await once(next, 'exit')) as [number | null];
+  const exited = once(next, 'exit');
+  // Next takes longer to compile its first page than this takes.
+  await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
+
+  const [code] = (await exited) as [number | null];
   await postgres?.stop();
   rmSync(devPath('url'), { force: true });
   process.exit(isStopping ? 0 : (code ?? 1));

@@ -16,9 +16,8 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
           <li key={id} className={styles.row}>
             <div>
               <p>{device}</p>
-              <p className="muted small">
-                Signed in {ago(createdAt)} · Last seen {ago(lastSeenAt)}
-              </p>
+              <p className="muted small">Signed in {ago(createdAt)}</p>
+              <p className="muted small">Last seen {ago(lastSeenAt)}</p>
             </div>
             {isCurrent(id) ? (
               <span className={styles.badge}>This device</span>
@@ -29,7 +28,7 @@ export async function Devices({ session }: { session: Session }): Promise<ReactN
                 value={id}
                 aria-label={`End session on ${device}`}
               >
-                End session
+                End
               </button>
             )}
           </li>

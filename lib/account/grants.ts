@@ -13,7 +13,7 @@ export async function saveGrant(
   { userId, identity, refreshToken }: { userId: string; identity: Identity; refreshToken: string },
 ): Promise<string> {
   const row = { subHash: sha256(identity.sub), clientId: identity.clientId };
-  const data = { userId, issuedAt: identity.issuedAt, ...encryptToken(refreshToken, row) };
+  const data = { userId, issuedAt: new Date(), ...encryptToken(refreshToken, row) };
 
   // A revocation still owed from a deleted account would end the consent that this sign-in rests
   // on. So the new account takes those grants over.

@@ -38,7 +38,7 @@ export function failurePageOrJson(failure: Failure, request: Request): Response 
 }
 
 export function failurePage({ status, description }: Failure): Response {
-  const text = status >= 500 ? description : `We could not do that: ${description}.`;
+  const text = status >= 500 ? description : `The request was refused: ${description}.`;
   return messagePage({ status, title: 'That did not work', text, link: ['Start again', '/'] });
 }
 

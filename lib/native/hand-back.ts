@@ -60,6 +60,6 @@ function returnToApp(
       ? 'If the app does not open by itself, tap below.'
       : 'The sign-in did not finish. You can try again in the app.',
     link: ['Open the app', url],
-    script: 'location.replace(document.links[0].href);',
+    script: 'onload = () => location.replace(document.links[0].href);',
   });
 }

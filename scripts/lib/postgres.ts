@@ -67,7 +67,10 @@ export async function findPostgres(folder: string): Promise<Postgres | undefined
 }
 
 /** Real PostgreSQL on loopback, with its data in `folder`. */
-export async function startPostgres(folder: string, preferredPort?: number): Promise<Postgres> {
+export async function startPostgres(
+  folder: string,
+  { port: preferredPort, flags = [] }: { port?: number; flags?: string[] } = {},
+): Promise<Postgres> {
   const home = await prepareHome(folder);
   const data = join(home.folder, 'data');
   const shutDown = (): Promise<void> =>

@@ -64,7 +64,7 @@ export async function buttonImage({ pathname, searchParams: query }: URL): Promi
   const title = query.get('type') === 'continue' ? 'Continue with Apple' : 'Sign in with Apple';
 
   const fontSize = Math.min(height * 0.4, width / (title.length * 0.5 + 3.5));
-  const textWidth = fontSize * title.length * 0.47;
+  const textWidth = fontSize * title.length * 0.44;
   const logoScale = { small: 0.8, large: 1.25 }[query.get('logo-size') ?? ''] ?? 1;
   const logo = isLogo ? height * 0.45 : fontSize * logoScale;
   let logoX = isLogo ? (width - logo) / 2 : (width - textWidth - logo * 1.35) / 2;

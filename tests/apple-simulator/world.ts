@@ -46,11 +46,18 @@ export interface World extends Saved {
   save(): void;
 }
 
+/** RSA keys are slow to make, so the simulators in one process start with the same ones. */
+let firstKeys: Saved['signingKeys'] | undefined;
+
 export function createWorld(registration: Registration, file?: string): World {
   const saved: Saved =
     file && existsSync(file)
       ? (JSON.parse(readFileSync(file, 'utf8')) as Saved)
-      : { signingKeys: [1, 2, 3].map(newSigningKey), people: {}, refreshTokens: {} };
+      : {
+          signingKeys: [...(firstKeys ??= [1, 2, 3].map(newSigningKey))],
+          people: {},
+          refreshTokens: {},
+        };
 
   const world: World = {
     ...saved,

@@ -25,9 +25,11 @@ export function withDatabase(serverUrl: string, name: string): string {
 }
 
 /** A server of its own in a temporary folder, with a migrated database to copy. */
-export async function startTestPostgres(): Promise<Postgres & { remove(): Promise<void> }> {
+export async function startTestPostgres(
+  flags?: string[],
+): Promise<Postgres & { remove(): Promise<void> }> {
   const folder = mkdtempSync(join(tmpdir(), 'siwa-postgres-'));
-  const postgres = await startPostgres(folder);
+  const postgres = await startPostgres(folder, { flags });
   await query(postgres.url, 'CREATE DATABASE migrated');
   const env = databaseSettings(withDatabase(postgres.url, 'migrated'));
   await runBin('prisma', ['migrate', 'deploy'], { env, quiet: true });

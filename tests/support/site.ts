@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
+import { Pool } from 'pg';
 import { findPort, type Settings } from '@/scripts/lib/processes';
 import { createP8, register, simulatorSettings } from '../apple-simulator/developer-account';
 import { type Simulator, startSimulator } from '../apple-simulator/server';
 import { addPerson, type Person } from '../apple-simulator/world';
-import { createDatabase, query } from './database';
+import { createDatabase } from './database';
 import { type LogLine, Server } from './server';
 import { Visitor } from './visitor';
 
@@ -16,6 +17,7 @@ export const APP_URIS = {
 /** The app, with a simulator and a database of its own. */
 export class Site {
   private logStart = 0;
+  private pool: Pool | undefined;
 
   private constructor(
     readonly url: string,
@@ -52,7 +54,7 @@ export class Site {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.server.stop(), this.apple.stop()]);
+    await Promise.all([this.server.stop(), this.apple.stop(), this.pool?.end()]);
   }
 
   /** As new, but for the keys that the server has cached. */
@@ -82,11 +84,13 @@ export class Site {
     return visitor;
   }
 
-  sql<Row extends object = Record<string, unknown>>(
+  async sql<Row extends object = Record<string, unknown>>(
     text: string,
     values?: unknown[],
   ): Promise<Row[]> {
-    return query<Row>(this.settings.DATABASE_URL ?? '', text, values);
+    // Tests take the database away on purpose, which ends idle connections.
+    this.pool ??= new Pool({ connectionString: this.settings.DATABASE_URL }).on('error', () => {});
+    return (await this.pool.query<Row>(text, values)).rows;
   }
 
   async count(table: string): Promise<number> {

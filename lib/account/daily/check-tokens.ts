@@ -67,16 +67,12 @@ async function claimUsers(today: Date): Promise<string[]> {
 }
 
 /** A password change kills the token too, so the account stays. */
-async function signOut({ id, userId, issuedAt }: AppleGrant): Promise<boolean> {
+async function signOut({ userId, issuedAt }: AppleGrant): Promise<boolean> {
   if (!userId) return false;
   const isDone = await db().$transaction(async (tx) => {
     // Wait for a sign-in that is being stored. If one came while we asked Apple, it stands.
     await tx.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR UPDATE`;
-    const latest = await tx.appleGrant.findFirst({
-      where: { userId },
-      orderBy: { issuedAt: 'desc' },
-    });
-    if (latest?.id !== id || latest.issuedAt > issuedAt) return false;
+    if (await tx.appleGrant.count({ where: { userId, issuedAt: { gt: issuedAt } } })) return false;
     await dropAccess(tx, userId);
     return true;
   });

@@ -1,0 +1,97 @@
+import type { Site } from '@/tests/support/site';
+import { cpuMsOf, median, progress, report, signInMany, throughput } from './measure';
+
+const ROUNDS = 5;
+
+/** As PostgreSQL itself counts them. */
+async function countStatements(site: Site, run: () => Promise<unknown>): Promise<number> {
+  await site.sql(
+    'CREATE EXTENSION IF NOT EXISTS pg_stat_statements; SELECT pg_stat_statements_reset()',
+  );
+  await run();
+  const [row] = await site.sql(
+    `SELECT sum(calls) FROM pg_stat_statements WHERE query NOT LIKE '%pg_stat_statements%'`,
+  );
+  return Number(row?.sum);
+}
+
+export async function benchSessionCheck(site: Site): Promise<void> {
+  const [health, session] = [`${site.url}/api/health`, `${site.url}/api/auth/session`];
+  progress('signing in 1,000 people, and warming up');
+  const cookies = await signInMany(site, 1000);
+  for (const url of [health, session]) await throughput(url, cookies, 8000);
+
+  const [ratios, firstUse]: [number[], number[]] = [[], []];
+  for (let round = 1; round <= ROUNDS; round++) {
+    const unused = await signInMany(site, 500);
+    const empty = await throughput(health, cookies, 6000);
+    const checked = await throughput(session, cookies, 6000);
+    ratios.push(checked / empty);
+    firstUse.push((await throughput(session, unused, unused.length)) / empty);
+    progress(
+      `round ${round} of ${ROUNDS}: ${checked.toFixed(0)} against ${empty.toFixed(0)} requests a second`,
+    );
+  }
+  const ratio = median(ratios);
+  report('Session check against /api/health', ratio.toFixed(2), {
+    text: '0.55 or more',
+    isMet: ratio >= 0.55,
+  });
+  report("The same on a cookie's first use", median(firstUse).toFixed(2));
+
+  const each = (await countStatements(site, () => throughput(session, cookies, 1000))) / 1000;
+  report('SQL statements a session check', each.toFixed(2), { text: '1', isMet: each === 1 });
+  await site.sql('DELETE FROM "Session"');
+  const { status } = await fetch(session, { headers: { cookie: cookies[0] ?? '' } });
+  report('Answer straight after revocation', String(status), {
+    text: '401',
+    isMet: status === 401,
+  });
+}
+
+export async function benchSignInCpu(site: Site): Promise<void> {
+  const health = (): Promise<number> => throughput(`${site.url}/api/health`, [''], 5000);
+  progress('warming up');
+  await signInMany(site, 2000);
+  await health();
+
+  const ratios: number[] = [];
+  site.apple.calls = {};
+  for (let round = 1; round <= ROUNDS; round++) {
+    const empty = (await cpuMsOf(site, health)) / 5000;
+    const signIn = (await cpuMsOf(site, () => signInMany(site, 500))) / 500;
+    ratios.push(signIn / empty);
+    progress(`round ${round} of ${ROUNDS}: ${signIn.toFixed(2)} ms against ${empty.toFixed(2)} ms`);
+  }
+  const ratio = median(ratios);
+  report('Server CPU for a first sign-in against /api/health', ratio.toFixed(1), {
+    text: '15 or less',
+    isMet: ratio <= 15,
+  });
+  const calls =
+    Object.values(site.apple.calls).reduce((sum, count) => sum + count) / (ROUNDS * 500);
+  report('Calls to Apple a sign-in', calls.toFixed(2), { text: '1', isMet: calls === 1 });
+}
+
+export async function benchMemory(site: Site): Promise<void> {
+  const megabytes = (bytes: number): number => Math.round(bytes / 1e6);
+  const heaps: number[] = [];
+  let peak = 0;
+  for (let done = 1000; done <= 10_000; done += 1000) {
+    // Each cookie is used once, which fills the cache of unsealed ones.
+    await throughput(`${site.url}/api/auth/session`, await signInMany(site, 1000), 1000);
+    const { rss } = await site.server.probe();
+    const { heapUsed } = await site.server.probe({ collectGarbage: true });
+    peak = Math.max(peak, megabytes(rss));
+    heaps.push(heapUsed);
+    progress(
+      `${done} sign-ins: ${megabytes(rss)} MB resident, ${megabytes(heapUsed)} MB of live heap`,
+    );
+  }
+  const growth = (heaps.at(-1) ?? NaN) / (heaps[0] ?? NaN);
+  report('Live heap after 10,000 sign-ins against 1,000', growth.toFixed(2), {
+    text: 'no steady growth, taken as 1.1',
+    isMet: growth <= 1.1,
+  });
+  report('Most resident memory', `${peak} MB`, { text: 'under 450 MB', isMet: peak < 450 });
+}

@@ -1,0 +1,49 @@
+// `npm run doctor`: checks the settings that `npm start` would use.
+import { readAppleSettings } from '@/lib/settings/apple';
+import { appUrl as appUrlSchema, normalizeEnv, readSettings } from '@/lib/settings/read';
+import { loadEnvFiles } from '../lib/env-files';
+import { main } from '../lib/main';
+import { checkApple } from './apple';
+import { checkDatabase } from './database';
+import { fail, type Finding, ok, unknown } from './finding';
+import { reviewSettings } from './settings';
+
+loadEnvFiles('production');
+const env = normalizeEnv(process.env);
+const appUrl = appUrlSchema.safeParse(env.APP_URL).data;
+const returnUrl = appUrl && `${appUrl}/api/auth/apple/callback`;
+
+/** Each part is checked if its own settings allow, so that one run shows all that is wrong. */
+async function* examine(): AsyncGenerator<Finding> {
+  const { problems } = readSettings(env);
+  for (const { name, problem } of problems) yield fail(`${name} ${problem}`);
+  if (problems.length === 0) yield ok('The settings are complete and well formed.');
+
+  for (const name of ['DATABASE_URL', 'DATABASE_URL_UNPOOLED']) {
+    const url = env[name];
+    if (url && !problems.some((problem) => problem.name === name))
+      yield await checkDatabase(name, url);
+  }
+
+  const { apple } = readAppleSettings(env);
+  if (!apple) return yield unknown('Apple was not asked, as its settings need fixing first.');
+  yield* reviewSettings(env, apple, appUrl);
+  yield* checkApple(apple, returnUrl);
+}
+
+main(async () => {
+  for await (const { level, text } of examine()) {
+    console.log(`${level.toUpperCase().padEnd(8)} ${text}`);
+    if (level === 'fail') process.exitCode = 1;
+  }
+  if (!appUrl) return;
+  console.log(`
+Paste these into Apple's portal (see docs/apple-setup.md):
+
+  Domain            ${new URL(appUrl).hostname}
+  Return URL        ${returnUrl}
+  Notification URL  ${appUrl}/api/auth/apple/notifications
+
+The doctor cannot see the portal or your host's dashboard. Only a real sign-in shows that these are
+registered, that the client ID is a Services ID, and that the deployed settings are the same.`);
+});

@@ -1,0 +1,37 @@
+import { createHash, createPublicKey } from 'node:crypto';
+import { isIP } from 'node:net';
+import type { AppleConfig } from '@/lib/apple/client';
+import type { Env } from '@/lib/settings/fields';
+import { fail, type Finding, ok, warn } from './finding';
+
+/** Settings that are well formed, but may not do what was meant. */
+export function* reviewSettings(
+  env: Env,
+  apple: AppleConfig,
+  appUrl: string | undefined,
+): Generator<Finding> {
+  const publicKey = createPublicKey(apple.privateKey).export({ type: 'spki', format: 'der' });
+  yield ok(
+    `The key is P-256. Its public half has the fingerprint ${createHash('sha256').update(publicKey).digest('hex').slice(0, 16)}.`,
+  );
+
+  const fileKeyId = /AuthKey_([A-Z0-9]{10})\.p8$/.exec(env.APPLE_PRIVATE_KEY_PATH ?? '')?.[1];
+  if (fileKeyId && fileKeyId !== apple.keyId)
+    yield warn(`The key file is named for ${fileKeyId}, but APPLE_KEY_ID is ${apple.keyId}.`);
+
+  const host = appUrl && new URL(appUrl).hostname;
+  if (env.APPLE_SIMULATOR_URL)
+    yield warn('APPLE_SIMULATOR_URL is set, so these checks say nothing about Apple itself.');
+  else if (host && (isIP(host) || !host.includes('.'))) {
+    yield fail(
+      'APP_URL is localhost or an IP address, and Apple returns only to a domain. Use a tunnel: see docs/apple-setup.md.',
+    );
+  }
+
+  if (apple.responseType === 'code' && apple.scope.includes('name')) {
+    yield warn(
+      'With APPLE_RESPONSE_TYPE=code, a first sign-in that fails before the code is exchanged loses the name.',
+    );
+  }
+  if (!env.CRON_SECRET) yield warn('CRON_SECRET is not set, so the daily job cannot run.');
+}

@@ -1,0 +1,147 @@
+import { DAY } from '@/lib/time';
+import { act } from '../apple-simulator/account-settings';
+import { expect, signedInOnIos, test } from './fixtures';
+
+const makeDue = (site) =>
+  site.sql(`UPDATE "User" SET "checkedAt" = "checkedAt" - interval '1 day'`);
+
+test('the job refuses anyone without the secret', async ({ site }) => {
+  for (const authorization of ['', 'Bearer ', 'Bearer wrong', site.settings.CRON_SECRET]) {
+    expect((await site.visitor({ authorization }).fetch('/api/cron')).status).toBe(401);
+  }
+});
+
+test('a changed password ends that person’s sessions and keeps their account', async ({ site }) => {
+  const person = site.person();
+  const [web, ios, other] = [
+    await site.signedIn(person),
+    await signedInOnIos(site, person),
+    await site.signedIn(),
+  ];
+  await (await site.signedIn()).post('/api/auth/sign-out');
+  await act(site.apple, person, 'change-password');
+  site.apple.calls = {};
+
+  expect((await site.runDailyJob()).tasks.tokenChecks).toEqual({
+    valid: 1,
+    signedOut: 1,
+    failed: 0,
+    left: 0,
+  });
+  expect([await web.user(), await ios.user()]).toEqual([null, null]);
+  expect(await other.user()).not.toBeNull();
+  expect(await site.count('User')).toBe(3);
+
+  // One call for each user with a live session, and none again that day.
+  await site.signedIn(person);
+  await site.runDailyJob();
+  expect(site.apple.calls['/auth/token']).toBe(2 + 1);
+});
+
+test('a sign-in during the check is not ended by the answer about the old token', async ({
+  site,
+}) => {
+  const person = site.person();
+  await site.signedIn(person);
+  await act(site.apple, person, 'change-password');
+  site.apple.calls = {};
+  site.apple.faults.delaysMs = { '/auth/token': 1500 };
+  const job = site.runDailyJob();
+  await expect.poll(() => site.apple.calls['/auth/token']).toBe(1);
+  site.apple.faults = {};
+  const visitor = await site.signedIn(person);
+  expect((await job).tasks.tokenChecks).toMatchObject({ signedOut: 0 });
+  expect(await visitor.user()).not.toBeNull();
+});
+
+test('invalid_client, an outage or a token moved to another row signs nobody out', async ({
+  site,
+}) => {
+  const visitors = [await site.signedIn(), await site.signedIn()];
+  async function expectAllFail() {
+    await makeDue(site);
+    expect((await site.runDailyJob()).tasks.tokenChecks).toMatchObject({
+      valid: 0,
+      signedOut: 0,
+      failed: 2,
+    });
+    for (const visitor of visitors) expect(await visitor.user()).not.toBeNull();
+  }
+  for (const faults of [
+    { keyRevoked: true },
+    ...[500, 429, 'html', 'down'].map((outage) => ({ outages: { '/auth/token': outage } })),
+  ]) {
+    site.apple.faults = faults;
+    await expectAllFail();
+  }
+  site.apple.faults = {};
+  await site.sql(
+    'UPDATE "AppleGrant" a SET "encryptedToken" = b."encryptedToken" FROM "AppleGrant" b WHERE a.id <> b.id',
+  );
+  await expectAllFail();
+});
+
+test('a run that stops says what is left, and two at once go on from there with one check each', async ({
+  site,
+}) => {
+  await Promise.all(
+    Array.from({ length: 7 }, async () => {
+      for (let i = 0; i < 10; i++) await site.signedIn();
+    }),
+  );
+  site.apple.calls = {};
+  site.apple.faults.outages = { '/auth/token': 503 };
+  expect(await site.runDailyJob()).toMatchObject({
+    done: false,
+    tasks: { tokenChecks: { failed: 20, left: 50 } },
+  });
+
+  site.apple.faults = { delaysMs: { '/auth/token': 100 } };
+  const [a, b] = await Promise.all([site.runDailyJob(), site.runDailyJob()]);
+  expect(a.tasks.tokenChecks.valid + b.tasks.tokenChecks.valid).toBe(50);
+  expect(site.apple.calls['/auth/token']).toBe(70);
+
+  // The time budget runs out during the first batch.
+  await makeDue(site);
+  site.apple.faults = { delaysMs: { '/auth/token': 1000 } };
+  const slow = site.runDailyJob();
+  await expect.poll(() => site.apple.calls['/auth/token']).toBeGreaterThan(70);
+  await site.server.probe({ advanceMs: 41_000 });
+  expect((await slow).tasks.tokenChecks).toMatchObject({ valid: 20, left: 50 });
+  await site.restart();
+});
+
+test('after AUTH_SECRET rotates everything opens, and the job lets the old secret go', async ({
+  launch,
+}) => {
+  const site = await launch();
+  const [web, ios] = [await site.signedIn(), await signedInOnIos(site, site.person())];
+  for (const token of Object.keys(site.apple.refreshTokens))
+    expect(await site.dump()).not.toContain(token);
+
+  await site.restart({
+    AUTH_SECRET: 'n'.repeat(32),
+    AUTH_SECRET_PREVIOUS: `${'o'.repeat(32)},${site.settings.AUTH_SECRET}`,
+  });
+  expect(await web.user()).not.toBeNull();
+  expect((await site.runDailyJob()).tasks).toMatchObject({
+    tokenChecks: { valid: 2 },
+    reencryption: { reencrypted: 2, left: 0 },
+  });
+
+  await site.restart({ AUTH_SECRET_PREVIOUS: '' });
+  await site.advance(DAY);
+  expect((await site.runDailyJob()).tasks.tokenChecks).toMatchObject({ valid: 2, failed: 0 });
+  expect(await ios.user()).not.toBeNull();
+  expect(await web.user()).toBeNull();
+
+  // A secret dropped too soon is reported. And with no CRON_SECRET, nobody may run the job.
+  await site.restart({ AUTH_SECRET: 'p'.repeat(32) });
+  expect(await site.runDailyJob()).toMatchObject({
+    done: false,
+    tasks: { reencryption: { left: 2 } },
+  });
+  await site.restart({ CRON_SECRET: '' });
+  for (const authorization of ['Bearer ', 'Bearer undefined'])
+    expect((await site.visitor({ authorization }).fetch('/api/cron')).status).toBe(401);
+});

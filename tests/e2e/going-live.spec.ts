@@ -1,0 +1,111 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { collectOutput, findPort } from '@/scripts/lib/processes';
+import { createDatabase } from '../support/database';
+import { blankSettings, Server } from '../support/server';
+import { expect, test } from './fixtures';
+
+async function doctor(site, changes = {}) {
+  const child = spawn(process.execPath, ['--import', 'tsx', 'scripts/doctor/run.ts'], {
+    env: { ...process.env, ...blankSettings, ...site.settings, ...changes },
+  });
+  const output = collectOutput(child);
+  const [status] = await once(child, 'close');
+  expect(output()).not.toMatch(/PRIVATE KEY|eyJ/);
+  expect(output()).not.toContain(new URL(site.settings.DATABASE_URL).password);
+  return { status, output: output() };
+}
+
+async function expectDiagnosis(site, changes, ...phrases) {
+  const { status, output } = await doctor(site, changes);
+  for (const phrase of phrases) expect(output).toContain(phrase);
+  expect(status).toBe(1);
+}
+
+test('bad settings stop the server with one list, and no value', async () => {
+  const server = new Server(await findPort(), {
+    AUTH_SECRET: 'hunter2',
+    APPLE_RESPONSE_MODE: 'query',
+  });
+  expect(await once(server.process, 'close')).toEqual([1, null]);
+  for (const phrase of [
+    'APP_URL is not set',
+    'DATABASE_URL is not set',
+    'AUTH_SECRET must be 32',
+    'APPLE_PRIVATE_KEY is not set',
+    'Apple requires form_post',
+  ]) {
+    expect(server.output().split(phrase)).toHaveLength(2);
+  }
+  expect(server.output()).not.toContain('hunter2');
+});
+
+test('the doctor passes good settings, and prints what to paste into the portal', async ({
+  site,
+}) => {
+  const { status, output } = await doctor(site);
+  expect(output).toMatch(/OK +com\.example\.web: a made-up code.*\nOK +com\.example\.ios: /);
+  expect(output).toContain(`Return URL        ${site.url}/api/auth/apple/callback`);
+  expect(output).toContain(`Notification URL  ${site.url}/api/auth/apple/notifications`);
+  expect(status).toBe(0);
+});
+
+test('the doctor names swapped IDs and a team prefix, beside any other fault', async ({ site }) => {
+  const { APPLE_TEAM_ID, APPLE_KEY_ID, DATABASE_URL } = site.settings;
+  const empty = await createDatabase(process.env.TEST_POSTGRES_URL, 'template0');
+  await expectDiagnosis(
+    site,
+    { APPLE_TEAM_ID: APPLE_KEY_ID, APPLE_KEY_ID: APPLE_TEAM_ID, DATABASE_URL: empty },
+    'are swapped',
+    'Run npm run db:migrate',
+  );
+  await expectDiagnosis(
+    site,
+    {
+      APPLE_CLIENT_ID: `${APPLE_TEAM_ID}.com.example.web`,
+      AUTH_SECRET: '',
+      DATABASE_URL: DATABASE_URL.replace('@', 'x@'),
+    },
+    'team prefix: use com.example.web',
+    'AUTH_SECRET is not set',
+    'password is wrong',
+  );
+});
+
+test('the doctor lists the causes for a revoked key, sees a skewed clock, and says what it could not check', async ({
+  site,
+}) => {
+  site.apple.faults = { keyRevoked: true };
+  await expectDiagnosis(site, {}, 'does not say why', 'the key was revoked');
+  site.apple.faults = { clockOffsetSeconds: 900 };
+  await expectDiagnosis(
+    site,
+    {},
+    "behind Apple's, so tokens",
+    'the clock, above, is the likeliest',
+  );
+  site.apple.faults = { outages: { '/auth/keys': 'down' } };
+  await expectDiagnosis(site, {}, 'cannot be reached', 'were not checked');
+});
+
+test('a visitor on another host name is moved before any cookie is set, and only once', async ({
+  site,
+}) => {
+  // This is also what a proxy that hides the real host looks like.
+  const visitor = site.visitor({ 'x-forwarded-host': 'www.example.com' });
+  const moved = await visitor.fetch('/api/auth/apple?return_to=/a');
+  const path = moved.headers.get('location');
+  expect([path, visitor.cookieHeader()]).toEqual([
+    `${site.url}/api/auth/apple?return_to=%2Fa&moved=1`,
+    '',
+  ]);
+  expect(await visitor.signIn(site.person(), { path })).toBe('/a');
+});
+
+test('the server is ready only when every migration is applied', async ({ site }) => {
+  const ready = async () => (await fetch(`${site.url}/api/health/ready`)).status;
+  expect(await ready()).toBe(200);
+  await site.sql('UPDATE _prisma_migrations SET finished_at = NULL');
+  expect(await ready()).toBe(503);
+  await site.sql('UPDATE _prisma_migrations SET finished_at = now()');
+});

@@ -1,0 +1,169 @@
+import { gzipSync } from 'node:zlib';
+import AxeBuilder from '@axe-core/playwright';
+import { signInMessages } from '@/lib/failure';
+import { exercisePlayground } from '../support/playground';
+import { APP_URIS } from '../support/site';
+import { expect, signInWithBrowser, test, watchErrors, whileDatabaseIsDown } from './fixtures';
+
+test('every page passes axe in both themes, and fits 320 px', async ({ site, page }) => {
+  test.slow();
+  const person = site.person({
+    lastName: 'Long'.repeat(25),
+    consent: { scopes: ['email'], hidesEmail: true, forwards: true },
+  });
+  await page.setViewportSize({ width: 320, height: 640 });
+  async function check(path) {
+    if (path) await page.goto(site.url + path);
+    await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
+    for (const colorScheme of ['light', 'dark']) {
+      await page.emulateMedia({ colorScheme });
+      // Legacy mode only means that axe opens no extra page, which it needs for frames.
+      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      expect(
+        violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+        `${page.url()} ${colorScheme}`,
+      ).toEqual([]);
+    }
+    expect(await page.evaluate('document.documentElement.scrollWidth'), page.url()).toBe(320);
+  }
+
+  for (const path of [
+    '/',
+    '/?error=cancelled',
+    '/?error=unavailable',
+    '/?deleted=manual',
+    '/nothing-here',
+    '/button?variant=left&width=375&height=1',
+    '/api/auth/app/authorize',
+  ])
+    await check(path);
+
+  await site.signedIn(person);
+  await signInWithBrowser(page, site);
+  await site.sql(`UPDATE "User" SET "emailDeliverable" = false, "lastName" = $1`, [
+    person.lastName,
+  ]);
+  await check('/account?done=name');
+  await check('/account/delete');
+  await whileDatabaseIsDown(site, () => check('/account'));
+  await expect(page.getByRole('heading')).toHaveText('Something went wrong');
+  await page.getByRole('button', { name: 'Try again' }).click();
+  await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
+  await check(`/api/auth/app/authorize?redirect_uri=${APP_URIS.scheme}`);
+});
+
+test('each error has its sentence and a way to try again', async ({ site }) => {
+  for (const [code, message] of Object.entries(signInMessages)) {
+    const html = await (await site.visitor().fetch(`/?error=${code}&return_to=/a`)).text();
+    expect(html).toContain(`>${message}</p>`);
+    expect(html).toContain('href="/api/auth/apple?return_to=%2Fa"');
+    expect(html).toContain('Apple simulator');
+  }
+});
+
+test('sign-in and sign-out work by keyboard alone, with JavaScript off', async ({
+  site,
+  browser,
+}) => {
+  site.person();
+  const page = await browser.newPage({ javaScriptEnabled: false });
+  async function press(role, name, url) {
+    await page.waitForURL(url);
+    const target = page.getByRole(role, { name }).and(page.locator(':focus-visible'));
+    for (let i = 0; i < 10 && (await target.count()) === 0; i++) await page.keyboard.press('Tab');
+    await expect(target).not.toHaveCSS('outline-style', 'none');
+    await page.keyboard.press('Enter');
+  }
+  await page.goto(site.url);
+  await press('link', 'Sign in with Apple', '**/');
+  await press('button', 'Continue', '**/auth/authorize?*');
+  await press('button', 'Return to the app', '**/consent');
+  await press('button', 'Continue', '**/callback');
+  await press('button', 'Sign out', '**/account');
+  await page.waitForURL(`${site.url}/`);
+  expect([await site.count('User'), await site.count('Session')]).toEqual([1, 0]);
+  await page.close();
+});
+
+test("the button is sharp, in the visitor's language and theme, and works without its image", async ({
+  site,
+  browser,
+}) => {
+  const page = await browser.newPage({ deviceScaleFactor: 3, locale: 'he', colorScheme: 'dark' });
+  await page.goto(site.url);
+  const button = page.getByRole('link', { name: 'התחברות באמצעות Apple' });
+  const image = await button
+    .locator('img')
+    .evaluate((img) => ({ url: img.currentSrc, width: img.naturalWidth }));
+  expect(Object.fromEntries(new URL(image.url).searchParams)).toMatchObject({
+    locale: 'iw_IL',
+    color: 'white',
+    scale: '3',
+  });
+  expect(image.width).toBe(240);
+  const box = await button.boundingBox();
+  expect(box).toMatchObject({ width: 240, height: 48 });
+  expect(await button.locator('img').boundingBox()).toEqual(box);
+
+  site.apple.faults.outages = { '/appleid/button': 500 };
+  await page.reload();
+  expect(await button.locator('img').evaluate((img) => img.naturalWidth)).toBe(0);
+  expect(await button.boundingBox()).toEqual(box);
+  await expect(button.locator('span')).toHaveCSS('background-color', 'rgb(255, 255, 255)');
+  await expect(button.locator('span')).toHaveCSS('color', 'rgb(0, 0, 0)');
+  await button.click();
+  await expect(page).toHaveURL(/auth\/authorize/);
+  await page.close();
+});
+
+test('the playground works, with no console error or policy violation', async ({ site, page }) => {
+  const errors = watchErrors(page);
+  await exercisePlayground(page, site.url);
+  expect(errors).toEqual([]);
+});
+
+test('the sign-in page loads at most 145 kB of gzipped script', async ({ site, page }) => {
+  const scripts = [];
+  page.on(
+    'response',
+    (response) => response.request().resourceType() === 'script' && scripts.push(response.body()),
+  );
+  await page.goto(site.url, { waitUntil: 'networkidle' });
+  const bytes = (await Promise.all(scripts)).reduce((sum, body) => sum + gzipSync(body).length, 0);
+  console.log(`The sign-in page loads ${bytes} bytes of gzipped script.`);
+  expect(bytes).toBeGreaterThan(50_000);
+  expect(bytes).toBeLessThanOrEqual(145_000);
+});
+
+test('pages have a fresh nonce and cannot be framed, and nothing personal is cached', async ({
+  site,
+}) => {
+  const visitor = await site.signedIn();
+  const nonces = new Set();
+  const pages = [
+    '/account',
+    '/account',
+    '/button',
+    '/nothing-here',
+    '/api/nothing-here',
+    '/api/auth/apple/nothing-here',
+    '/api/auth/app/authorize',
+  ];
+  for (const path of [...pages, '/api/auth/session', '/api/auth/apple']) {
+    const { headers } = await visitor.fetch(path);
+    expect(Object.fromEntries(headers), path).toMatchObject({
+      'cache-control': expect.stringContaining('no-store'),
+      'x-content-type-options': 'nosniff',
+      'referrer-policy': 'same-origin',
+    });
+    expect(headers.has('strict-transport-security')).toBe(false);
+    if (!pages.includes(path)) continue;
+    expect(headers.get('content-security-policy'), path).toContain("frame-ancestors 'none'");
+    nonces.add(
+      /script-src 'nonce-([\w-]{43})' 'strict-dynamic';/.exec(
+        headers.get('content-security-policy'),
+      )[1],
+    );
+  }
+  expect(nonces.size).toBe(pages.length);
+});

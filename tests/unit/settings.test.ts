@@ -1,0 +1,123 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { formatProblems, readSettings } from '@/lib/settings/read';
+import { validSettings } from './valid-settings';
+
+const read = (changes) => readSettings({ ...validSettings, ...changes });
+const folder = mkdtempSync(join(tmpdir(), 'siwa-settings-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test('the defaults talk to Apple, and blank counts as unset', () => {
+  expect(
+    read({ APPLE_SCOPE: ' ', APPLE_SIMULATOR_URL: '', APP_REDIRECT_URIS: ' , ' }).config,
+  ).toMatchObject({
+    isHttps: true,
+    usesSimulator: false,
+    buttonOrigin: 'https://appleid.cdn-apple.com',
+    appRedirectUris: [],
+    rateLimitPerMinute: 120,
+    trustedProxyHops: 0,
+    apple: {
+      origin: 'https://appleid.apple.com',
+      scope: 'name email',
+      responseMode: 'form_post',
+      responseType: 'code id_token',
+    },
+  });
+});
+
+test('Vercel supplies the address and the proxy count', () => {
+  const vercel = { APP_URL: '', VERCEL: '1', VERCEL_PROJECT_PRODUCTION_URL: 'shop.example.com' };
+  expect(read(vercel).config).toMatchObject({
+    appUrl: 'https://shop.example.com',
+    trustedProxyHops: 1,
+    onVercel: true,
+  });
+});
+
+test.each([
+  ['https://example.com/', 'https://example.com'],
+  [' HTTPS://Example.COM:443 ', 'https://example.com'],
+  ['https://example.com:8443//', 'https://example.com:8443'],
+  ['http://localhost:3000', 'http://localhost:3000'],
+])('APP_URL "%s" becomes %s', (APP_URL, appUrl) => {
+  expect(read({ APP_URL }).config).toMatchObject({ appUrl });
+});
+
+test.each([
+  [{ APP_URL: 'https://example.com/app' }, 'APP_URL must be an origin alone'],
+  [{ APP_URL: 'http://example.com' }, 'APP_URL must use https'],
+  [{ APP_URL: 'http://localhost.example.com' }, 'APP_URL must use https'],
+  [{ APP_URL: 'example.com' }, 'APP_URL is not a web address'],
+  [{ DATABASE_URL: 'mysql://x' }, 'DATABASE_URL is not a postgresql:// URL'],
+  [{ AUTH_SECRET: 'short' }, 'AUTH_SECRET must be 32 characters'],
+  [{ AUTH_SECRET_PREVIOUS: `${'x'.repeat(32)},short` }, 'AUTH_SECRET_PREVIOUS entry 2 must be 32'],
+  [{ APPLE_TEAM_ID: 'team' }, 'APPLE_TEAM_ID must be 10'],
+  [{ APPLE_PRIVATE_KEY_PATH: 'key.p8' }, 'Keep only one'],
+  [
+    { APPLE_PRIVATE_KEY: '', APPLE_PRIVATE_KEY_PATH: 'no-such.p8' },
+    'APPLE_PRIVATE_KEY_PATH is not a readable file',
+  ],
+  [{ RATE_LIMIT_PER_MINUTE: '-1' }, 'RATE_LIMIT_PER_MINUTE must be a whole number'],
+  [{ APP_REDIRECT_URIS: 'javascript:alert(1)' }, 'APP_REDIRECT_URIS entry 1'],
+  [{ APP_REDIRECT_URIS: 'app:/ok,http://example.com/x' }, 'APP_REDIRECT_URIS entry 2'],
+  [{ APPLE_SIMULATOR_URL: 'http://127.0.0.1:4400' }, 'works only when APP_URL is a loopback'],
+  [
+    { APP_URL: 'http://localhost', APPLE_SIMULATOR_URL: 'https://example.com' },
+    'APPLE_SIMULATOR_URL must be a loopback',
+  ],
+  [{ APPLE_RESPONSE_MODE: 'query' }, 'Apple requires form_post with any scope'],
+  [
+    { APPLE_RESPONSE_MODE: 'fragment', APPLE_SCOPE: 'email' },
+    'Apple requires form_post with any scope',
+  ],
+  [
+    { APPLE_RESPONSE_MODE: 'query', APPLE_SCOPE: 'none', APPLE_RESPONSE_TYPE: 'code id_token' },
+    'id_token only by fragment or form_post',
+  ],
+  [{ APPLE_RESPONSE_TYPE: 'id_token' }, 'Apple does not support id_token alone'],
+])('%o is refused', (changes, message) => {
+  const { config, problems } = read(changes);
+  expect(config).toBeUndefined();
+  expect(formatProblems(problems)).toContain(message);
+});
+
+test('every problem comes in one list, with no value in it', () => {
+  const { problems } = readSettings(
+    Object.fromEntries(Object.keys(validSettings).map((name) => [name, 'hunter2!'])),
+  );
+  expect(problems.map(({ name }) => name).sort()).toEqual(Object.keys(validSettings).sort());
+  expect(formatProblems(problems)).not.toContain('hunter2');
+});
+
+test.each(['utf8', 'utf16le'])('a key file in %s with a BOM is the same key', (encoding) => {
+  const path = join(folder, 'key.p8');
+  writeFileSync(path, `\uFEFF${validSettings.APPLE_PRIVATE_KEY}`, encoding);
+  const { privateKey } = read({ APPLE_PRIVATE_KEY: '', APPLE_PRIVATE_KEY_PATH: path }).config.apple;
+  expect(privateKey.equals(read().config.apple.privateKey)).toBe(true);
+});
+
+test.each([
+  ['a BOM and CRLF', Buffer.from('\uFEFFFIRST=é\r\nSECOND="b"\r\n'), 0, 'é|b'],
+  ['UTF-16', Buffer.from('\uFEFFFIRST=a\r\n', 'utf16le'), 1, '.env is saved in UTF-16'],
+  [
+    'a legacy code page',
+    Buffer.from('FIRST=é\n', 'latin1'),
+    1,
+    '.env is saved in a legacy code page',
+  ],
+])('a .env file with %s is read rightly, or named', (_form, bytes, status, output) => {
+  writeFileSync(join(folder, '.env'), bytes);
+  const script = `import { loadEnvFiles } from './scripts/lib/env-files.ts';
+    loadEnvFiles('production', ${JSON.stringify(folder)});
+    console.log(process.env.FIRST + '|' + process.env.SECOND);`;
+  const run = spawnSync(
+    process.execPath,
+    ['--import', 'tsx', '--input-type=module', '-e', script],
+    { encoding: 'utf8' },
+  );
+  expect([run.status, run.stdout + run.stderr]).toEqual([status, expect.stringContaining(output)]);
+});
