@@ -1,7 +1,7 @@
 import { type NextRequest, NextResponse } from 'next/server';
 import { cookieName } from '@/lib/auth/cookies';
 import { getConfig } from '@/lib/config';
-import { readBody } from '@/lib/http/body';
+import { discardBody } from '@/lib/http/body';
 import { DESTINATION_HEADER } from '@/lib/http/destination';
 import { checkOrigin } from '@/lib/http/origin';
 import { failurePageOrJson, wantsPage } from '@/lib/http/respond';
@@ -9,11 +9,11 @@ import { contentSecurityPolicy, setPrivateHeaders } from '@/lib/http/security-he
 import { logFailure } from '@/lib/log';
 import { randomToken } from '@/lib/secrets';
 
-// Runs before every page, and before every route that you add. The starter's own routes make the
-// same checks themselves, which is faster. Nothing here decides who is signed in.
+// Runs before every page, and before every route that you add. It skips static files and the starter's
+// own routes, which make the same checks themselves, and faster. It never decides who is signed in.
 export const config = {
   matcher:
-    '/((?!_next/static/|(?:theme\\.css|icon\\.svg|api/(?:health|health/ready|cron|account|account/(?:name|end-sessions|delete)|auth/(?:session|sign-out|apple|apple/callback|apple/notifications|app/authorize|app/token|app/apple)))$).*)',
+    '/((?!_next/(?:static|image)|(?:.*\\.(?:css|svg|png|jpg|webp|ico|woff2)|api/(?:health|health/ready|cron|account|account/(?:name|end-sessions|delete)|auth/(?:session|sign-out|apple|apple/callback|apple/notifications|app/authorize|app/token|app/apple)))$).*)',
 };
 
 export async function proxy(request: NextRequest): Promise<Response> {
@@ -25,7 +25,7 @@ export async function proxy(request: NextRequest): Promise<Response> {
 }
 
 async function admit(request: NextRequest): Promise<Response> {
-  await readBody(request);
+  await discardBody(request);
   if (request.cookies.has(cookieName('session'))) checkOrigin(request);
 
   const policy = contentSecurityPolicy(

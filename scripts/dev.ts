@@ -84,7 +84,7 @@ main(async () => {
     env.DATABASE_URL ? undefined : startPostgres(devPath('postgres'), { port: 54_320 }),
     wantsApple ? {} : startDevSimulator({ appUrl, cronSecret, bundleIds: env.APPLE_BUNDLE_IDS }),
   ]);
-  const settings = {
+  const settings: NodeJS.ProcessEnv = {
     ...process.env,
     APP_URL: env.APP_URL ?? appUrl,
     AUTH_SECRET: env.AUTH_SECRET ?? keep('auth-secret', newSecret),
@@ -122,8 +122,16 @@ main(async () => {
   setInterval(() => process.ppid !== parent && stop(), 250);
 
   const exited = once(next, 'exit');
+  // A database on another machine may be production's, and a migration here may still be a draft.
+  const isLocal = [settings.DATABASE_URL, settings.DATABASE_URL_UNPOOLED].every(
+    (url) => !url?.trim() || isLoopback(url),
+  );
   // Next takes longer to compile its first page than this takes.
-  await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
+  if (isLocal) await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
+  else
+    console.log(
+      '  This database is not on localhost, so migrate it yourself: npm run db:migrate\n',
+    );
 
   const [code] = (await exited) as [number | null];
   await postgres?.stop();

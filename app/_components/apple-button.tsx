@@ -45,7 +45,7 @@ export function AppleButton({ returnTo, src, darkSrc, ...options }: AppleButtonP
         borderRadius: (borderRadius * size.height) / 100,
       }}
     >
-      {/* The image covers this, unless it fails to load. */}
+      {/* The image covers this, unless it fails to load. Its corners are rounder, so they never show. */}
       <span
         dir="auto"
         style={{

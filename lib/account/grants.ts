@@ -12,21 +12,21 @@ export async function saveGrant(
   tx: Transaction,
   { userId, identity, refreshToken }: { userId: string; identity: Identity; refreshToken: string },
 ): Promise<string> {
-  const row = { subHash: sha256(identity.sub), clientId: identity.clientId };
-  const data = { userId, issuedAt: new Date(), ...encryptToken(refreshToken, row) };
+  const [subHash, clientId] = [sha256(identity.sub), identity.clientId];
+  const { encryptedToken, keyId } = encryptToken(refreshToken, { subHash, clientId });
 
   // A revocation still owed from a deleted account would end the consent that this sign-in rests
-  // on. So the new account takes those grants over.
-  await tx.appleGrant.updateMany({
-    where: { subHash: row.subHash, userId: null },
-    data: { userId },
-  });
-  const grant = await tx.appleGrant.upsert({
-    where: { subHash_clientId: row },
-    create: { ...row, ...data },
-    update: data,
-    select: { id: true },
-  });
+  // on. So the new account takes those grants over, under every client ID.
+  const [grant] = await tx.$queryRaw<[{ id: string }]>`
+    WITH taken_over AS (
+      UPDATE "AppleGrant" SET "userId" = ${userId}::uuid
+      WHERE "subHash" = ${subHash} AND "clientId" <> ${clientId} AND "userId" IS NULL)
+    INSERT INTO "AppleGrant" (id, "userId", "subHash", "clientId", "encryptedToken", "keyId", "issuedAt")
+    VALUES (gen_random_uuid(), ${userId}::uuid, ${subHash}, ${clientId}, ${encryptedToken}, ${keyId}, ${new Date()})
+    ON CONFLICT ("subHash", "clientId") DO UPDATE SET
+      ("userId", "encryptedToken", "keyId", "issuedAt") =
+      (excluded."userId", excluded."encryptedToken", excluded."keyId", excluded."issuedAt")
+    RETURNING id`;
   return grant.id;
 }
 

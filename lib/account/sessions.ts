@@ -5,7 +5,7 @@ import type { Session as SessionRow } from '@/prisma/generated/client';
 import { toUser, type User } from './user';
 
 /** A session ends after this long unused. */
-export const IDLE_LIFETIME = 14 * DAY;
+const IDLE_LIFETIME = 14 * DAY;
 /** A session ends this long after its sign-in, however much it is used. */
 export const ABSOLUTE_LIFETIME = 90 * DAY;
 /** Use is recorded at most this often, so that reading a session is nearly always just a read. */
@@ -37,15 +37,18 @@ export async function createSession(
     lastSeenAt: now,
     expiresAt: expiry(now, now),
   };
-  if (!browserId) return void (await tx.session.createMany({ data }));
-
-  const browserHash = sha256(browserId);
-  await tx.session.upsert({
-    where: { browserHash },
-    create: { ...data, browserHash },
-    update: data,
-    select: { id: true },
-  });
+  if (browserId) {
+    // This takes the place of the browser's earlier session, if it has one.
+    const browserHash = sha256(browserId);
+    await tx.session.upsert({
+      where: { browserHash },
+      create: { ...data, browserHash },
+      update: data,
+      select: { id: true },
+    });
+  } else {
+    await tx.session.create({ data });
+  }
 }
 
 function expiry(createdAt: Date, lastSeenAt: Date): Date {

@@ -41,11 +41,19 @@ export async function saveUser(tx: Transaction, identity: Identity, name?: Name)
     where: { appleSub },
     create: { appleSub, signedInAt, ...name, ...address, ...flags },
     update: { signedInAt, dormant: false, ...flags },
-    select: { id: true, email: true, firstName: true, middleName: true, lastName: true },
+    select: {
+      id: true,
+      email: true,
+      emailDeliverable: true,
+      firstName: true,
+      middleName: true,
+      lastName: true,
+    },
   });
   const { id } = user;
-  if (address && address.email !== user.email)
+  if (address && (address.email !== user.email || user.emailDeliverable === null)) {
     await tx.user.update({ where: { id }, data: address });
+  }
   if (name && !isSameName(name, user)) {
     await tx.user.updateMany({ where: { id, nameEdited: false }, data: name });
   }

@@ -40,14 +40,14 @@ function createKeyCache(apple: AppleConfig): JWTVerifyGetKey {
     keys && Date.now() - keys.fetchedAt < age ? keys : undefined;
 
   async function refresh(): Promise<void> {
-    const wasDue = !youngerThan(REFRESH_AFTER);
+    const isForUnknownKey = youngerThan(REFRESH_AFTER) !== undefined;
     try {
       keys = await fetchKeys(apple);
       failure = undefined;
     } catch (error) {
       failure = toFailure(error);
     }
-    if (failure || !wasDue) {
+    if (failure || isForUnknownKey) {
       pausedUntil = Date.now() + (youngerThan(USABLE_FOR) ? PAUSE : PAUSE_WITHOUT_KEYS);
     }
     fetching = undefined;

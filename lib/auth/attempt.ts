@@ -54,9 +54,6 @@ export async function startSignIn(
   request: Request,
   goal: { returnTo: string } | AppTarget,
 ): Promise<Response> {
-  if (!isNavigation(request.headers)) {
-    throw new Failure('invalid_request', 'a sign-in starts only when a person follows the link');
-  }
   const canonicalUrl = findCanonicalUrl(request);
   if (canonicalUrl) return seeOther(canonicalUrl);
 
@@ -69,11 +66,13 @@ export async function startSignIn(
 }
 
 /** A prefetch, or an image on someone else's page, must not push out the attempts under way. */
-function isNavigation(headers: Headers): boolean {
+export function refusePrefetch({ headers }: Request): void {
   const isPrefetch = ['sec-purpose', 'purpose', 'next-router-prefetch'].some((name) =>
     headers.has(name),
   );
-  return !isPrefetch && (headers.get('sec-fetch-dest') ?? 'document') === 'document';
+  if (isPrefetch || (headers.get('sec-fetch-dest') ?? 'document') !== 'document') {
+    throw new Failure('invalid_request', 'a sign-in starts only when a person follows the link');
+  }
 }
 
 /** The attempt that this very browser began with that state. */

@@ -6,6 +6,7 @@ import {
   requireCode,
 } from '@/lib/apple/authorization-response';
 import { readUnverifiedSub, verifySignatureAndClaims } from '@/lib/apple/identity-token';
+import type { Name } from '@/lib/apple/name';
 import { getConfig } from '@/lib/config';
 import { Failure, toFailure } from '@/lib/failure';
 import { DEFAULT_DESTINATION } from '@/lib/http/destination';
@@ -38,8 +39,14 @@ export async function handleCallback(
   }
 
   const ending = chooseEnding(attempt);
-  // The state matched, so this is good enough to park a name under. Only a verified token collects it.
+  // Whose name this is. The state matched, so the token's word is enough to park the name under:
+  // only a verified token can collect it. With `response_type=code` we learn it after the exchange.
   let sub = response.idToken && readUnverifiedSub(response.idToken);
+  async function findName(verifiedSub: string): Promise<Name | undefined> {
+    sub = verifiedSub;
+    return response.name ?? findParkedName(verifiedSub);
+  }
+
   try {
     const code = requireCode(apple, response);
     if (Date.now() - attempt.startedAt > ATTEMPT_LIFETIME) {
@@ -50,21 +57,16 @@ export async function handleCallback(
     // The session token, or the app's code: 256 bits from the attempt's random secret. A double
     // click posts the callback twice, and this way both requests arrive at the same token.
     const token = createHmac('sha256', attempt.secret).update(code).digest('base64url');
-    await completeSignIn({
+    const signIn = completeSignIn({
       audiences: [apple.clientId],
       code,
       idToken: response.idToken,
       expectedNonce: attempt.nonce,
       redirectUri: callbackUrl(),
-      async findName(verifiedSub) {
-        sub = verifiedSub;
-        return response.name ?? findParkedName(verifiedSub);
-      },
+      findName,
       store: (tx, signedIn) => ending.store(tx, token, signedIn),
-    }).catch(async (error: unknown) => {
-      const isCodeSpent = toFailure(error).code === 'invalid_grant';
-      if (!isCodeSpent || !(await waitForTwin(ending, token))) throw error;
     });
+    await signIn.catch((error: unknown) => forgiveDoubleClick(error, ending, token));
 
     await endAttempt(attempt);
     if (sub) await dropParkedName(sub);
@@ -75,13 +77,14 @@ export async function handleCallback(
   }
 }
 
-/** The other request of a double click has spent the code, and may still be storing the result. */
-async function waitForTwin(ending: Ending, token: string): Promise<boolean> {
+/** A spent code is no failure if the other click spent it. That one may still be storing its result. */
+async function forgiveDoubleClick(error: unknown, ending: Ending, token: string): Promise<void> {
+  if (toFailure(error).code !== 'invalid_grant') throw error;
   for (const pause of [0, 100, 200, 400, 800, 1500]) {
     await sleep(pause);
-    if (await ending.isStored(token)) return true;
+    if (await ending.isStored(token)) return;
   }
-  return false;
+  throw error;
 }
 
 /** With no attempt to go by, only Apple's signature can say whose name this is. */

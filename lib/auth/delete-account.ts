@@ -1,11 +1,9 @@
 import { deleteAccount, type Revocation } from '@/lib/account/delete';
-import { isRecentSignIn } from '@/lib/account/sessions';
+import { isRecentSignIn, type Session } from '@/lib/account/sessions';
 import { Failure } from '@/lib/failure';
-import { requireSessionForChange } from './current-session';
 import { clearSessionCookies } from './session-cookie';
 
-export async function deleteCurrentAccount(request: Request): Promise<Revocation> {
-  const session = await requireSessionForChange(request);
+export async function deleteOwnAccount(session: Session): Promise<Revocation> {
   if (!isRecentSignIn(session)) {
     throw new Failure('reauthentication_required', 'sign in again, then delete the account');
   }

@@ -5,7 +5,7 @@ import { parseJson } from '@/lib/json';
 const MAX_BODY_BYTES = 64 * 1024;
 
 /** Stops at the limit, so that a large body is never held, whether or not it declares its length. */
-export async function readBody(request: Request): Promise<string> {
+async function readBody(request: Request): Promise<string> {
   const tooLarge = (): Failure => new Failure('body_too_large', 'the body is over 64 kB');
   if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge();
 
@@ -33,12 +33,20 @@ export async function readJson<Data>(request: Request, schema: z.ZodType<Data>):
 }
 
 /** RFC 6749, section 3.1: a repeated parameter is refused, and an empty one counts as absent. */
-export function parseParameters<Data>(parameters: URLSearchParams, schema: z.ZodType<Data>): Data {
-  const entries = [...new Set(parameters.keys())].map((name) => {
+export function parseParameters<Shape extends z.ZodRawShape>(
+  parameters: URLSearchParams,
+  schema: z.ZodObject<Shape>,
+): z.infer<typeof schema> {
+  const entries = Object.keys(schema.shape).map((name) => {
     const values = parameters.getAll(name);
     return [name, values.length > 1 ? values : values[0] || undefined];
   });
   return parseRequest(Object.fromEntries(entries), schema);
+}
+
+/** Applies the limit where the body is not needed. */
+export async function discardBody(request: Request): Promise<void> {
+  await readBody(request);
 }
 
 function parseRequest<Data>(input: unknown, schema: z.ZodType<Data>): Data {

@@ -14,8 +14,9 @@ export function safeDestination(input: unknown): string {
   const url = typeof input === 'string' && input.startsWith('/') ? URL.parse(input, BASE) : null;
   if (url?.origin !== BASE) return DEFAULT_DESTINATION;
   const path = url.pathname + url.search + url.hash;
-  // "/.//other.example" comes out as "//other.example". A sign-in route would start all over again.
-  const isUsable = !/^\/(\/|api\/auth\/app)/.test(path) && path.length <= MAX_LENGTH;
+  // "/.//other.example" comes out as "//other.example", and a sign-in route would start over.
+  const isUsable =
+    !path.startsWith('//') && !path.startsWith('/api/auth/') && path.length <= MAX_LENGTH;
   return isUsable ? path : DEFAULT_DESTINATION;
 }
 

@@ -1,3 +1,4 @@
+import { unstable_rethrow } from 'next/navigation';
 import { getConfig } from '@/lib/config';
 import { type Failure, isSignInCode } from '@/lib/failure';
 import { logFailure } from '@/lib/log';
@@ -15,9 +16,11 @@ export function route(
   onFailure: FailureHandler = failureJson,
 ): Handler {
   return async (request) => {
-    const response = await handler(request).catch((error: unknown) =>
-      onFailure(logFailure(`${name}_failed`, error), request),
-    );
+    const response = await handler(request).catch((error: unknown) => {
+      // Next's redirect() and unauthorized(), and so requireUser(), work by throwing.
+      unstable_rethrow(error);
+      return onFailure(logFailure(`${name}_failed`, error), request);
+    });
     setPrivateHeaders(response.headers);
     return response;
   };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { startSignIn } from '@/lib/auth/attempt';
+import { refusePrefetch, startSignIn } from '@/lib/auth/attempt';
 import { getConfig } from '@/lib/config';
 import { Failure } from '@/lib/failure';
 import { parseParameters } from '@/lib/http/body';
@@ -7,7 +7,7 @@ import { logFailure } from '@/lib/log';
 import { failToApp } from './hand-back';
 
 /** RFC 8252, section 7.3: a desktop app cannot know its port in advance. All else is exact. */
-export function isListed(uri: string, listed: string[]): boolean {
+function isListed(uri: string, listed: string[]): boolean {
   const withoutPort = (text: string): string =>
     text.replace(/^(http:\/\/(?:127\.0\.0\.1|\[::1\])):\d{1,5}(?=[/?]|$)/, '$1');
   return URL.canParse(uri) && listed.some((entry) => withoutPort(entry) === withoutPort(uri));
@@ -31,6 +31,7 @@ const authorizationRequest = z.object({
 
 /** RFC 6749, section 4.1.1, with PKCE. The person goes through Apple even if signed in here. */
 export async function authorizeApp(request: Request): Promise<Response> {
+  refusePrefetch(request);
   const parameters = new URL(request.url).searchParams;
   const redirectUri = parseParameters(parameters, target).redirect_uri;
   // Section 4.1.2.1: not even an error goes to an address that we do not know.

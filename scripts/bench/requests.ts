@@ -19,13 +19,13 @@ export async function benchSessionCheck(site: Site): Promise<void> {
   const [health, session] = [`${site.url}/api/health`, `${site.url}/api/auth/session`];
   progress('signing in 1,000 people, and warming up');
   const cookies = await signInMany(site, 1000);
-  for (const url of [health, session]) await throughput(url, cookies, 8000);
+  for (const url of [health, session]) await throughput(url, cookies, 5000);
 
   const [ratios, firstUse]: [number[], number[]] = [[], []];
   for (let round = 1; round <= ROUNDS; round++) {
-    const unused = await signInMany(site, 500);
-    const empty = await throughput(health, cookies, 6000);
-    const checked = await throughput(session, cookies, 6000);
+    const unused = await signInMany(site, 400);
+    const empty = await throughput(health, cookies, 4000);
+    const checked = await throughput(session, cookies, 4000);
     ratios.push(checked / empty);
     firstUse.push((await throughput(session, unused, unused.length)) / empty);
     progress(
@@ -50,7 +50,7 @@ export async function benchSessionCheck(site: Site): Promise<void> {
 }
 
 export async function benchSignInCpu(site: Site): Promise<void> {
-  const health = (): Promise<number> => throughput(`${site.url}/api/health`, [''], 5000);
+  const health = (): Promise<number> => throughput(`${site.url}/api/health`, [''], 3000);
   progress('warming up');
   await signInMany(site, 2000);
   await health();
@@ -58,7 +58,7 @@ export async function benchSignInCpu(site: Site): Promise<void> {
   const ratios: number[] = [];
   site.apple.calls = {};
   for (let round = 1; round <= ROUNDS; round++) {
-    const empty = (await cpuMsOf(site, health)) / 5000;
+    const empty = (await cpuMsOf(site, health)) / 3000;
     const signIn = (await cpuMsOf(site, () => signInMany(site, 500))) / 500;
     ratios.push(signIn / empty);
     progress(`round ${round} of ${ROUNDS}: ${signIn.toFixed(2)} ms against ${empty.toFixed(2)} ms`);

@@ -92,6 +92,7 @@ export async function startPostgres(
     '127.0.0.1',
     '-c',
     'unix_socket_directories=',
+    ...flags,
   ];
   const server = startTethered(join(home.bin, 'postgres'), args, {
     ...home.owner,

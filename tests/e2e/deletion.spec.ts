@@ -45,8 +45,11 @@ test('deletion needs a session, a confirmation and a sign-in from the last 10 mi
   expect((await deleteAccount(site, site.visitor())).status).toBe(401);
   expect(await submit({})).toBe(`${site.url}/account/delete`);
 
+  const someoneElse = await (await site.signedIn()).user();
+  expect(await submit({ confirm: someoneElse.id })).toBe(`${site.url}/account/delete`);
+
   await ageSessions(site);
-  expect(await submit({ confirm: 'yes' })).toBe(`${site.url}/account/delete`);
+  expect(await submit({ confirm: (await visitor.user()).id })).toBe(`${site.url}/account/delete`);
   const response = await deleteAccount(site, visitor);
   expect([response.status, (await response.json()).error]).toEqual([
     403,
@@ -113,9 +116,9 @@ test('with no token, the account goes and the person is told how to unlink the a
 }) => {
   const visitor = await site.signedIn();
   await site.sql('DELETE FROM "AppleGrant"');
-  const location = (await visitor.post('/api/account/delete', { confirm: 'yes' })).headers.get(
-    'location',
-  );
+  const location = (
+    await visitor.post('/api/account/delete', { confirm: (await visitor.user()).id })
+  ).headers.get('location');
   expect(await (await visitor.fetch(location)).text()).toContain(
     'open your Apple Account settings',
   );

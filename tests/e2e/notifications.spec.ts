@@ -106,6 +106,26 @@ test('a sign-in does not turn forwarding back on, but a new address does', async
   expect(await (await site.signedIn(person)).user()).toMatchObject({ emailDeliverable: true });
 });
 
+test('forwarding starts afresh with a new consent', async ({ site }) => {
+  const person = site.person();
+  await site.signedIn(person);
+  for (const type of ['email-disabled', 'consent-revoked']) await notify(site, type, person);
+  expect(await (await site.signedIn(person)).user()).toMatchObject({ emailDeliverable: true });
+});
+
+test('a deletion counts even after a revocation with the same or a later time', async ({
+  site,
+}) => {
+  for (const delay of [0, 1000]) {
+    const person = site.person();
+    await site.signedIn(person);
+    const now = Date.now();
+    await notify(site, 'consent-revoked', person, now + delay);
+    await notify(site, 'account-deleted', person, now);
+    expect(await site.count('User')).toBe(0);
+  }
+});
+
 test('an unknown type or person gets 200, and anything unverified gets 400', async ({ site }) => {
   const person = site.person();
   await site.signedIn(person);

@@ -252,7 +252,11 @@ test('prefetching starts no attempt and signs nobody out', async ({ site }) => {
     { 'next-router-prefetch': '1' },
     { 'sec-fetch-dest': 'image' },
   ]) {
-    for (const path of ['/api/auth/apple', '/api/auth/sign-out']) {
+    for (const path of [
+      '/api/auth/apple',
+      '/api/auth/sign-out',
+      '/api/auth/app/authorize?redirect_uri=com.example.app:/callback',
+    ]) {
       const response = await visitor.fetch(path, { headers });
       expect([response.ok, response.headers.getSetCookie()]).toEqual([false, []]);
     }

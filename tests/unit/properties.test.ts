@@ -2,7 +2,8 @@
 import { createPrivateKey } from 'node:crypto';
 import { isIP } from 'node:net';
 import fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
+import { z } from 'zod';
 import {
   parseAuthorizationResponse,
   parseUser,
@@ -12,6 +13,7 @@ import { appleLocales, negotiateLocale } from '@/lib/apple/button-locales';
 import { cleanName } from '@/lib/apple/name';
 import { verifyNotification } from '@/lib/apple/notification';
 import { parsePrivateKey } from '@/lib/apple/private-key';
+import { parseParameters } from '@/lib/http/body';
 import { safeDestination } from '@/lib/http/destination';
 import { clientAddress } from '@/lib/http/rate-limit';
 import { createP8, register } from '../apple-simulator/developer-account';
@@ -175,6 +177,13 @@ test("language: always one of Apple's locales", () => {
     fc.property(header, (text) => void expect(appleLocales).toContain(negotiateLocale(text))),
     { numRuns: 3000 },
   );
+});
+
+test('form: the work does not grow with the number of unknown fields', () => {
+  const form = new URLSearchParams(Array.from({ length: 1000 }, (_, i) => [`field${i}`, 'x']));
+  const getAll = vi.spyOn(form, 'getAll');
+  expect(parseParameters(form, z.object({ field7: z.string() }))).toEqual({ field7: 'x' });
+  expect(getAll).toHaveBeenCalledTimes(1);
 });
 
 test('forwarded address: always an IP address', () => {

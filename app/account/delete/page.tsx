@@ -27,8 +27,8 @@ export default async function DeleteAccountPage(): Promise<ReactNode> {
       {isRecentSignIn(session) ? (
         <form className={styles.confirm} method="post" action="/api/account/delete">
           <label>
-            <input type="checkbox" name="confirm" value="yes" required />I understand that it cannot
-            be undone
+            <input type="checkbox" name="confirm" value={session.user.id} required />I understand
+            that it cannot be undone
           </label>
           <button className="button danger">Delete my account</button>
         </form>

@@ -1,9 +1,10 @@
-import { deleteCurrentAccount } from '@/lib/auth/delete-account';
-import { readBody } from '@/lib/http/body';
+import { requireSessionForChange } from '@/lib/auth/current-session';
+import { deleteOwnAccount } from '@/lib/auth/delete-account';
+import { discardBody } from '@/lib/http/body';
 import { route } from '@/lib/http/respond';
 
 export const DELETE = route('account_deletion', async (request) => {
-  await readBody(request);
-  const revocation = await deleteCurrentAccount(request);
+  await discardBody(request);
+  const revocation = await deleteOwnAccount(await requireSessionForChange(request));
   return new Response(null, { status: 204, headers: { 'apple-revocation': revocation } });
 });

@@ -54,7 +54,10 @@ export function checkTokens(): Task {
   };
 }
 
-/** Marks users as checked before the call, so that two runs at once never take the same one. */
+/**
+ * Marks users as checked before the call, so that two runs at once never take the same one. Those who
+ * signed in too long ago to have a session become dormant, and cost later runs nothing.
+ */
 async function claimUsers(today: Date): Promise<string[]> {
   const noSessionSince = new Date(today.getTime() - ABSOLUTE_LIFETIME);
   const users = await db().$queryRaw<{ id: string }[]>`
@@ -71,7 +74,7 @@ async function signOut({ userId, issuedAt }: AppleGrant): Promise<boolean> {
   if (!userId) return false;
   const isDone = await db().$transaction(async (tx) => {
     // Wait for a sign-in that is being stored. If one came while we asked Apple, it stands.
-    await tx.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR UPDATE`;
+    await tx.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR NO KEY UPDATE`;
     if (await tx.appleGrant.count({ where: { userId, issuedAt: { gt: issuedAt } } })) return false;
     await dropAccess(tx, userId);
     return true;

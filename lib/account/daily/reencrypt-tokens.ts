@@ -5,7 +5,7 @@ import type { AppleGrant } from '@/prisma/generated/client';
 import { decryptToken, encryptToken } from '../token-encryption';
 import type { Task } from './task';
 
-/** Moves stored tokens to the current AUTH_SECRET. Once none is left, the previous ones can go. */
+/** Moves stored tokens to the current AUTH_SECRET. Once none is left, no row needs an older one. */
 export function reencryptTokens(): Task {
   const counts = { reencrypted: 0, failed: 0 };
   const [current, ...previous] = keysFor('refresh-token');

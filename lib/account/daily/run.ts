@@ -23,7 +23,9 @@ export async function runDailyJob(budgetMs: number): Promise<DailyReport> {
   };
 
   const queue = Object.values(tasks);
-  for (let task = queue.shift(); task && Date.now() < deadline; task = queue.shift()) {
+  while (Date.now() < deadline) {
+    const task = queue.shift();
+    if (!task) break;
     if (await task.runBatch()) queue.push(task);
   }
 

@@ -1,4 +1,5 @@
-import { deleteCurrentAccount } from '@/lib/auth/delete-account';
+import { requireSessionForChange } from '@/lib/auth/current-session';
+import { deleteOwnAccount } from '@/lib/auth/delete-account';
 import { readForm } from '@/lib/http/body';
 import { failurePageOrJson, route, seeOther } from '@/lib/http/respond';
 
@@ -7,8 +8,11 @@ const PAGE = '/account/delete';
 export const POST = route(
   'account_deletion',
   async (request) => {
-    if ((await readForm(request)).get('confirm') !== 'yes') return seeOther(PAGE);
-    return seeOther(`/?deleted=${await deleteCurrentAccount(request)}`);
+    const form = await readForm(request);
+    const session = await requireSessionForChange(request);
+    // The box names the account, since another tab may have signed in as someone else meanwhile.
+    if (form.get('confirm') !== session.user.id) return seeOther(PAGE);
+    return seeOther(`/?deleted=${await deleteOwnAccount(session)}`);
   },
   (failure, request) =>
     failure.code === 'reauthentication_required'

@@ -1,7 +1,7 @@
 import { endSession } from '@/lib/account/sessions';
 import { getSession, readBearerToken } from '@/lib/auth/current-session';
 import { clearSessionCookies } from '@/lib/auth/session-cookie';
-import { readBody } from '@/lib/http/body';
+import { discardBody } from '@/lib/http/body';
 import { checkOrigin } from '@/lib/http/origin';
 import { failurePageOrJson, route, seeOther, wantsPage } from '@/lib/http/respond';
 import { log } from '@/lib/log';
@@ -9,7 +9,7 @@ import { log } from '@/lib/log';
 export const POST = route(
   'sign_out',
   async (request) => {
-    await readBody(request);
+    await discardBody(request);
     const usesCookie = readBearerToken(request.headers) === undefined;
     // Even with no session, or another site could have us clear the cookie.
     if (usesCookie) checkOrigin(request);
