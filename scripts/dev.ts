@@ -47,14 +47,15 @@ async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
   return port;
 }
 
-/** Waits a moment for a run that was just killed to finish stopping. */
-async function refuseSecondRun(): Promise<void> {
-  const url = readDevFile('url');
-  if (!url) return;
-  const hasStopped = async (): Promise<boolean> => isPortFree(Number(new URL(url).port));
-  if ((await findPostgres(devPath('postgres'))) && !(await waitUntil(hasStopped, 3000))) {
-    throw new Error(`npm run dev is already running in this folder, at ${url}`);
+/** The newest run in a folder wins, so one that was left behind by a hard kill blocks nothing. */
+async function takeOver(): Promise<void> {
+  writeFileSync(devPath('run'), String(process.pid));
+  async function hasEarlierRunStopped(): Promise<boolean> {
+    const url = readDevFile('url');
+    if (url && !(await isPortFree(Number(new URL(url).port)))) return false;
+    return !(await findPostgres(devPath('postgres')));
   }
+  await waitUntil(hasEarlierRunStopped, 5000);
 }
 
 async function generateIfStale(): Promise<void> {
@@ -67,7 +68,7 @@ async function generateIfStale(): Promise<void> {
 main(async () => {
   loadEnvFiles('development');
   const env = normalizeEnv(process.env);
-  await refuseSecondRun();
+  await takeOver();
   const port = await choosePort(env);
 
   const appUrl = URL.parse(env.APP_URL ?? '')?.origin ?? `http://localhost:${port}`;
@@ -113,13 +114,18 @@ main(async () => {
 
   let isStopping = false;
   function stop(): void {
+    if (!isStopping) void stopProcess(next);
     isStopping = true;
-    void stopProcess(next);
   }
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
-  // If npm itself is killed, no signal comes: this process just gets another parent.
+  // A signal to npm ends the shell between us, and this process just gets another parent.
   const parent = process.ppid;
-  setInterval(() => process.ppid !== parent && stop(), 250);
+  setInterval(() => {
+    const isReplaced = readDevFile('run') !== String(process.pid);
+    if (isReplaced && !isStopping)
+      console.log('Stopping, as a newer `npm run dev` has taken over.');
+    if (isReplaced || process.ppid !== parent) stop();
+  }, 250);
 
   const exited = once(next, 'exit');
   // A database on another machine may be production's, and a migration here may still be a draft.
@@ -134,7 +140,7 @@ main(async () => {
     );
 
   const [code] = (await exited) as [number | null];
-  await postgres?.stop();
   rmSync(devPath('url'), { force: true });
+  await postgres?.stop();
   process.exit(isStopping ? 0 : (code ?? 1));
 });

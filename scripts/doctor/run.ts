@@ -26,7 +26,10 @@ async function* examine(): AsyncGenerator<Finding> {
   }
 
   const { apple } = readAppleSettings(env);
-  if (!apple) return yield unknown('Apple was not asked, as its settings need fixing first.');
+  if (!apple) {
+    yield unknown('Apple was not asked, as its settings need fixing first.');
+    return;
+  }
   yield* reviewSettings(env, apple, appUrl);
   yield* checkApple(apple, returnUrl);
 }

@@ -61,6 +61,7 @@ async function findRunningUrl(home: Home): Promise<string | undefined> {
 
 /** The server that `npm run dev` has running on this folder, if any. Stopping it does nothing. */
 export async function findPostgres(folder: string): Promise<Postgres | undefined> {
+  if (!existsSync(folder)) return undefined;
   const home = await prepareHome(folder);
   const url = await findRunningUrl(home);
   return url ? { url, folder: home.folder, stop: async () => {} } : undefined;

@@ -76,12 +76,7 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
     expect(desktop.output()).toContain('"name": "Sam Sample"');
   });
 
-  await test.step('a second run is refused, and Ctrl-C leaves no process and no file', async () => {
-    const second = start('npm run dev', { env });
-    expect([(await second.closed)[0], second.output()]).toEqual([
-      1,
-      expect.stringContaining('already running'),
-    ]);
+  await test.step('Ctrl-C leaves no process and no file', async () => {
     process.kill(-dev.pid, 'SIGINT');
     await expectGone(dev);
     expect(await run('git status --porcelain')).toBe('');
@@ -90,12 +85,16 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   await test.step('a hard kill of any part blocks nothing and loses nothing', async () => {
     const launcher = () =>
       membersOf(dev.pid).findLast(({ command }) => /^node .*scripts\/dev\.ts/.test(command)).pid;
-    for (const victim of [() => -dev.pid, launcher, () => dev.pid]) {
+    for (const victim of [() => -dev.pid, launcher]) {
       dev = await startDev();
       process.kill(victim(), 'SIGKILL');
       await expectGone(dev);
     }
+    // With npm alone killed, the rest runs on until the next start takes over.
+    const orphan = await startDev();
+    process.kill(orphan.pid, 'SIGKILL');
     dev = await startDev();
+    await expectGone(orphan);
     await page.goto(`${url}/account`);
     await expect(page.getByRole('heading', { level: 1 })).toHaveText('Sam Sample');
     await page.goto(`${url}/api/auth/apple`);
