@@ -33,5 +33,10 @@ export function* reviewSettings(
       'With APPLE_RESPONSE_TYPE=code, a first sign-in that fails before the code is exchanged loses the name.',
     );
   }
+  if (apple.bundleIds.length === 0) {
+    yield warn(
+      'APPLE_BUNDLE_IDS is empty. Add your primary App ID, or notifications addressed to it are refused.',
+    );
+  }
   if (!env.CRON_SECRET) yield warn('CRON_SECRET is not set, so the daily job cannot run.');
 }
