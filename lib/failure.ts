@@ -66,10 +66,9 @@ export function toFailure(error: unknown): Failure {
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return 'unknown error';
   const code = 'code' in error && typeof error.code === 'string' ? error.code : undefined;
-  const phrase =
-    /Can't reach database|Connection terminated|timeout exceeded|unexpected redirect/.exec(
-      error.message,
-    )?.[0];
+  const phrase = /Can't reach database|Connection terminated|timeout exceeded/.exec(
+    error.message,
+  )?.[0];
   const cause = error.cause instanceof Error ? `(${describeError(error.cause)})` : undefined;
   const frame = /^ +at .+:\d+:\d+\)?$/m.exec(error.stack?.replace(error.message, '') ?? '');
   return [error.name, code, phrase, cause ?? frame?.[0].trim()].filter(Boolean).join(' ');

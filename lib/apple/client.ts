@@ -27,6 +27,9 @@ export async function callApple(
   path: string,
   { form, timeoutMs }: { form?: Record<string, string>; timeoutMs: number },
 ): Promise<{ status: number; body: string }> {
+  // Not AbortSignal.timeout(): its timer runs on after the answer, and keeps the whole request in memory.
+  const timeout = new AbortController();
+  const timer = setTimeout(() => timeout.abort(), timeoutMs);
   try {
     const response = await fetch(apple.origin + path, {
       method: form ? 'POST' : 'GET',
@@ -34,10 +37,13 @@ export async function callApple(
       headers: { accept: 'application/json', 'user-agent': 'sign-in-with-apple-starter' },
       redirect: 'manual',
       cache: 'no-store',
-      signal: AbortSignal.timeout(timeoutMs),
+      signal: timeout.signal,
     });
     return { status: response.status, body: await response.text() };
   } catch (error) {
-    throw new Failure('apple_unavailable', `${path} did not answer: ${describeError(error)}`);
+    const cause = timeout.signal.aborted ? `timed out after ${timeoutMs} ms` : describeError(error);
+    throw new Failure('apple_unavailable', `${path} did not answer: ${cause}`);
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -81,13 +81,13 @@ export async function benchMemory(site: Site): Promise<void> {
     // Each cookie is used once, which fills the cache of unsealed ones.
     await throughput(`${site.url}/api/auth/session`, await signInMany(site, 1000), 1000);
     const { rss } = await site.server.probe();
-    const { heapUsed } = await site.server.probe({ collectGarbage: true });
     peak = Math.max(peak, megabytes(rss));
-    heaps.push(heapUsed);
-    progress(
-      `${done} sign-ins: ${megabytes(rss)} MB resident, ${megabytes(heapUsed)} MB of live heap`,
-    );
+    progress(`${done} sign-ins: ${megabytes(rss)} MB resident`);
+    // Only at the two ends, as a forced collection would flatter the resident size.
+    if (done === 1000 || done === 10_000)
+      heaps.push((await site.server.probe({ collectGarbage: true })).heapUsed);
   }
+  progress(`live heap: ${heaps.map(megabytes).join(' MB, then ')} MB`);
   const growth = (heaps.at(-1) ?? NaN) / (heaps[0] ?? NaN);
   report('Live heap after 10,000 sign-ins against 1,000', growth.toFixed(2), {
     text: 'no steady growth, taken as 1.1',

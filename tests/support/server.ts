@@ -18,6 +18,9 @@ export const blankSettings: Settings = Object.fromEntries(
   ]),
 );
 
+/** The same that `npm start` gives Node. */
+const heapFlags = readFileSync('package.json', 'utf8').match(/--max-\w+-space-size=\d+/g) ?? [];
+
 export interface Usage extends NodeJS.MemoryUsage {
   cpuMs: number;
 }
@@ -39,7 +42,12 @@ export class Server {
   ) {
     this.process = fork(binOf('next'), ['start', '--hostname', hostname, '--port', String(port)], {
       env: { ...process.env, ...blankSettings, ...settings },
-      execArgv: ['--expose-gc', '--import', new URL('probe.mjs', import.meta.url).href],
+      execArgv: [
+        ...heapFlags,
+        '--expose-gc',
+        '--import',
+        new URL('probe.mjs', import.meta.url).href,
+      ],
       silent: true,
     });
     this.output = collectOutput(this.process);
