@@ -27,6 +27,7 @@ export default defineConfig(
   globalIgnores(['.next', '.dev', '.vercel', 'prisma/generated', 'test-results', 'next-env.d.ts']),
   js.configs.recommended,
   ts.configs.recommended,
+  { rules: { curly: ['error', 'multi-line'] } },
   // Playwright reads a fixture's needs from its first parameter, which must be a pattern.
   {
     files: tests,

@@ -36,13 +36,15 @@ async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
   const { values } = parseArgs({ options: { port: { type: 'string', short: 'p' } } });
   const localPort = APP_URL && isLoopback(APP_URL) && new URL(APP_URL).port;
   const wanted = Number(values.port ?? PORT ?? (localPort || 3000));
-  if (!Number.isInteger(wanted) || wanted < 1 || wanted > 65_535)
+  if (!Number.isInteger(wanted) || wanted < 1 || wanted > 65_535) {
     throw new Error('PORT must be a number from 1 to 65535.');
+  }
 
   const port = await findPort(wanted);
   if (port === wanted) return port;
-  if (APP_URL)
+  if (APP_URL) {
     throw new Error(`Port ${wanted} is busy, and APP_URL leads to it. Free it, or change both.`);
+  }
   console.log(`Port ${wanted} is busy, so this uses ${port}.`);
   return port;
 }
@@ -122,8 +124,9 @@ main(async () => {
   const parent = process.ppid;
   setInterval(() => {
     const isReplaced = readDevFile('run') !== String(process.pid);
-    if (isReplaced && !isStopping)
+    if (isReplaced && !isStopping) {
       console.log('Stopping, as a newer `npm run dev` has taken over.');
+    }
     if (isReplaced || process.ppid !== parent) stop();
   }, 250);
 
@@ -134,10 +137,11 @@ main(async () => {
   );
   // Next takes longer to compile its first page than this takes.
   if (isLocal) await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
-  else
+  else {
     console.log(
       '  This database is not on localhost, so migrate it yourself: npm run db:migrate\n',
     );
+  }
 
   const [code] = (await exited) as [number | null];
   rmSync(devPath('url'), { force: true });

@@ -14,8 +14,9 @@ main(async () => {
 
   process.env.BROWSER_PATH = await findBrowser();
   await runBin('prisma', ['generate'], { quiet: true });
-  if (!isDeploy)
+  if (!isDeploy) {
     await runBin('vitest', ['run', '--dir', 'tests/unit', '--config', 'tests/vitest.config.ts']);
+  }
   console.log('Building for production.');
   await runBin('next', ['build'], { quiet: true });
   await runBin('@playwright/test', ['test', ...args]);

@@ -19,9 +19,9 @@ export function readChoices(query: Query): {
   for (const [name, parameter] of buttonEntries) {
     const text = query[name];
     if (!text) continue;
-    if ('values' in parameter)
+    if ('values' in parameter) {
       given[name] = parameter.values.find((value) => `${value}` === text) ?? text;
-    else given[name] = typeof text === 'string' && /^\d+$/.test(text) ? Number(text) : text;
+    } else given[name] = typeof text === 'string' && /^\d+$/.test(text) ? Number(text) : text;
   }
   const problems = findButtonProblems(given);
   const usable = Object.entries(given).filter(([name]) => !(name in problems));

@@ -83,6 +83,7 @@ export async function revokeRefreshToken(
     token_type_hint: 'refresh_token',
   });
   // Success is an empty 200. A page in its place is an outage, and the token is still alive.
-  if (/^\s*</.test(body))
+  if (/^\s*</.test(body)) {
     throw new Failure('apple_unavailable', '/auth/revoke answered with a page');
+  }
 }

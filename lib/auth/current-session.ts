@@ -31,8 +31,9 @@ export async function requireSession(): Promise<Session> {
 /** For our own routes, which proxy.ts does not cover. */
 export async function requireSessionForChange(request: Request): Promise<Session> {
   // A browser adds the cookie by itself, but never a bearer token.
-  if (readBearerToken(request.headers) === undefined && (await readCookie('session')))
+  if (readBearerToken(request.headers) === undefined && (await readCookie('session'))) {
     checkOrigin(request);
+  }
   const session = await getSession();
   if (!session) throw new Failure('unauthorized', 'not signed in');
   return session;

@@ -34,8 +34,9 @@ export async function throughput(url: string, cookies: string[], amount: number)
       },
     ],
   });
-  if (result['2xx'] !== amount)
+  if (result['2xx'] !== amount) {
     throw new Error(`${url}: only ${result['2xx']} of ${amount} requests succeeded.`);
+  }
   return amount / ((finishedAt - startedAt) / 1000);
 }
 

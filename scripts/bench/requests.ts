@@ -84,8 +84,9 @@ export async function benchMemory(site: Site): Promise<void> {
     peak = Math.max(peak, megabytes(rss));
     progress(`${done} sign-ins: ${megabytes(rss)} MB resident`);
     // Only at the two ends, as a forced collection would flatter the resident size.
-    if (done === 1000 || done === 10_000)
+    if (done === 1000 || done === 10_000) {
       heaps.push((await site.server.probe({ collectGarbage: true })).heapUsed);
+    }
   }
   progress(`live heap: ${heaps.map(megabytes).join(' MB, then ')} MB`);
   const growth = (heaps.at(-1) ?? NaN) / (heaps[0] ?? NaN);

@@ -17,8 +17,9 @@ const parts: Record<string, (start: () => Promise<Site>) => Promise<void>> = {
 
 main(async () => {
   const chosen = process.argv.slice(2);
-  if (!chosen.every((name) => Object.hasOwn(parts, name)))
+  if (!chosen.every((name) => Object.hasOwn(parts, name))) {
     throw new Error(`The parts are: ${Object.keys(parts).join(', ')}`);
+  }
 
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}. Building.`);
   await runBin('prisma', ['generate'], { quiet: true });

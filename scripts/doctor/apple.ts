@@ -67,8 +67,9 @@ async function checkClient(
       `${clientId}: a made-up code got invalid_grant, which suggests that the credentials are good.`,
     );
   }
-  if (!reason.endsWith('invalid_client'))
+  if (!reason.endsWith('invalid_client')) {
     return fail(`${clientId} could not be checked: ${reason}.`);
+  }
 
   const slip = await findSlip(apple, clientId, redirectUri);
   if (slip) return fail(`${clientId}: Apple answers invalid_client. ${slip}`);
@@ -101,6 +102,7 @@ export async function* checkApple(
   const clock = await checkClock(apple);
   yield clock;
   yield await checkClient(apple, apple.clientId, clock.level === 'fail', returnUrl);
-  for (const bundleId of apple.bundleIds)
+  for (const bundleId of apple.bundleIds) {
     yield await checkClient(apple, bundleId, clock.level === 'fail');
+  }
 }

@@ -26,8 +26,9 @@ export async function checkDatabase(name: string, url: string): Promise<Finding>
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
     const isEmptyDatabase = code === '42P01';
-    if (!isEmptyDatabase)
+    if (!isEmptyDatabase) {
       return fail(`${name} does not connect: ${causes[code] ?? (code || message)}.`);
+    }
   } finally {
     await client.end();
   }

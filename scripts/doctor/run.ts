@@ -21,8 +21,9 @@ async function* examine(): AsyncGenerator<Finding> {
 
   for (const name of ['DATABASE_URL', 'DATABASE_URL_UNPOOLED']) {
     const url = env[name];
-    if (url && !problems.some((problem) => problem.name === name))
+    if (url && !problems.some((problem) => problem.name === name)) {
       yield await checkDatabase(name, url);
+    }
   }
 
   const { apple } = readAppleSettings(env);

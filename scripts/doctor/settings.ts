@@ -16,13 +16,14 @@ export function* reviewSettings(
   );
 
   const fileKeyId = /AuthKey_([A-Z0-9]{10})\.p8$/.exec(env.APPLE_PRIVATE_KEY_PATH ?? '')?.[1];
-  if (fileKeyId && fileKeyId !== apple.keyId)
+  if (fileKeyId && fileKeyId !== apple.keyId) {
     yield warn(`The key file is named for ${fileKeyId}, but APPLE_KEY_ID is ${apple.keyId}.`);
+  }
 
   const host = appUrl && new URL(appUrl).hostname;
-  if (env.APPLE_SIMULATOR_URL)
+  if (env.APPLE_SIMULATOR_URL) {
     yield warn('APPLE_SIMULATOR_URL is set, so these checks say nothing about Apple itself.');
-  else if (host && (isIP(host) || !host.includes('.'))) {
+  } else if (host && (isIP(host) || !host.includes('.'))) {
     yield fail(
       'APP_URL is localhost or an IP address, and Apple returns only to a domain. Use a tunnel: see docs/apple-setup.md.',
     );

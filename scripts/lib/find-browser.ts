@@ -46,11 +46,13 @@ function installFromDebian(): string | undefined {
 
 export async function findBrowser(): Promise<string> {
   const chosen = process.env.BROWSER_PATH?.trim();
-  if (chosen && !existsSync(chosen))
+  if (chosen && !existsSync(chosen)) {
     throw new Error(`BROWSER_PATH is ${chosen}, which does not exist.`);
+  }
   const path = chosen || (findInstalled() ?? (await download()) ?? installFromDebian());
-  if (!path)
+  if (!path) {
     throw new Error('The tests need a browser. Install Chrome or Chromium, or set BROWSER_PATH.');
+  }
   console.log(`Browser: ${path}`);
   return path;
 }

@@ -50,8 +50,9 @@ export function submitConsent(world: World, form: URLSearchParams): Response {
 
   const returnUrl = query.get('redirect_uri') ?? '';
   const mode = modeOf(query);
-  if (mode !== 'form_post')
+  if (mode !== 'form_post') {
     return Response.redirect(`${returnUrl}${mode === 'query' ? '?' : '#'}${fields}`, 303);
+  }
   return page(
     'Returning to the app',
     `<form method="post" action="${text(returnUrl)}">${hiddenInputs(fields)}<button class="main">Return to the app</button></form>

@@ -50,8 +50,9 @@ export async function startSimulator({
     const backToSettings = (result: string): Response =>
       Response.redirect(`${world.origin}/?result=${encodeURIComponent(result)}`, 303);
 
-    if (url.pathname.startsWith('/auth/') && !request.headers['user-agent'])
+    if (url.pathname.startsWith('/auth/') && !request.headers['user-agent']) {
       return new Response(null, { status: 403 });
+    }
     switch (`${request.method} ${url.pathname}`) {
       case 'GET /auth/authorize':
         return showConsent(world, url);

@@ -7,8 +7,9 @@ function refuse(error: string, description?: string): Response {
 
 function checkClient(world: World, form: URLSearchParams): Response | undefined {
   const [clientId, secret] = [form.get('client_id'), form.get('client_secret')];
-  if (!clientId || !secret || !isValidClientSecret(world, clientId, secret))
+  if (!clientId || !secret || !isValidClientSecret(world, clientId, secret)) {
     return refuse('invalid_client');
+  }
 }
 
 function accessToken(): { access_token: string; token_type: string; expires_in: number } {
@@ -25,8 +26,9 @@ function redeemCode(world: World, form: URLSearchParams): Response {
   }
   const { clientId, redirectUri, nonce, sub } = issued;
   if (form.get('client_id') !== clientId) return refuse('invalid_grant', 'client_id mismatch.');
-  if ((form.get('redirect_uri') ?? undefined) !== redirectUri)
+  if ((form.get('redirect_uri') ?? undefined) !== redirectUri) {
     return refuse('invalid_grant', 'redirect_uri mismatch.');
+  }
   world.codes.delete(code);
 
   const refreshToken = `r${randomHex(24)}`;
@@ -62,8 +64,9 @@ export function revoke(world: World, form: URLSearchParams): Response {
   const refusal = checkClient(world, form);
   if (refusal) return refusal;
   const given = form.get('token');
-  if (!given || !/^(refresh|access)_token$/.test(form.get('token_type_hint') ?? ''))
+  if (!given || !/^(refresh|access)_token$/.test(form.get('token_type_hint') ?? '')) {
     return refuse('invalid_request');
+  }
 
   // A dead token, or one of another client, gets the same answer and changes nothing.
   const owner = world.refreshTokens[given];

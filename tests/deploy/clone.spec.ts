@@ -113,12 +113,13 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
       mkdirSync(dirname(join(folder, path)), { recursive: true });
       writeFileSync(join(folder, path), source);
     }
-    for (const method of ['GET', 'POST'])
+    for (const method of ['GET', 'POST']) {
       await expect
         .poll(async () => (await fetch(`${url}/api/orders`, { method })).status, {
           timeout: 30_000,
         })
         .toBe(401);
+    }
     for (const [path, text] of [
       ['/api/orders?x=1', '{"owner":"Sam Sample"}'],
       ['/orders/7?x=1', 'Orders of Sam Sample'],

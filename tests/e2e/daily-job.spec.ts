@@ -116,8 +116,9 @@ test('after AUTH_SECRET rotates everything opens, and the job lets the old secre
 }) => {
   const site = await launch();
   const [web, ios] = [await site.signedIn(), await signedInOnIos(site, site.person())];
-  for (const token of Object.keys(site.apple.refreshTokens))
+  for (const token of Object.keys(site.apple.refreshTokens)) {
     expect(await site.dump()).not.toContain(token);
+  }
 
   await site.restart({
     AUTH_SECRET: 'n'.repeat(32),
@@ -142,6 +143,7 @@ test('after AUTH_SECRET rotates everything opens, and the job lets the old secre
     tasks: { reencryption: { left: 2 } },
   });
   await site.restart({ CRON_SECRET: '' });
-  for (const authorization of ['Bearer ', 'Bearer undefined'])
+  for (const authorization of ['Bearer ', 'Bearer undefined']) {
     expect((await site.visitor({ authorization }).fetch('/api/cron')).status).toBe(401);
+  }
 });

@@ -7,8 +7,9 @@ const ageSessions = (site) =>
 
 async function expectNoTrace(site, person) {
   const dump = await site.dump();
-  for (const text of [person.sub, person.email, person.firstName, person.lastName])
+  for (const text of [person.sub, person.email, person.firstName, person.lastName]) {
     expect(dump).not.toContain(text);
+  }
 }
 
 test('a person goes through Apple again, deletes their account, and the name comes again at sign-up', async ({

@@ -35,8 +35,9 @@ test("one user cannot end another's session", async ({ site }) => {
   const victim = await site.signedIn();
   const [{ id }] = await site.sql('SELECT id FROM "Session"');
   const other = await site.signedIn();
-  for (const session of [id, 'others'])
+  for (const session of [id, 'others']) {
     expect((await other.post('/api/account/end-sessions', { session })).status).toBe(303);
+  }
   expect(await victim.user()).not.toBeNull();
 
   await victim.post('/api/account/end-sessions', { session: id });

@@ -143,8 +143,9 @@ test('killed in the middle of first sign-ins, the server leaves nothing half-wri
   await Promise.all(
     Array.from({ length: 8 }, async () => {
       for (let entry = queue.shift(); entry; entry = queue.shift()) {
-        if ((await entry.visitor.finish(entry.fields).catch(() => 'cut off')) !== '/account')
+        if ((await entry.visitor.finish(entry.fields).catch(() => 'cut off')) !== '/account') {
           continue;
+        }
         if (told.push(entry) === 12) site.server.process.kill('SIGKILL');
       }
     }),
@@ -153,8 +154,9 @@ test('killed in the middle of first sign-ins, the server leaves nothing half-wri
   expect(told.length).toBeLessThan(40);
 
   await site.restart();
-  for (const { visitor, person } of told)
+  for (const { visitor, person } of told) {
     expect(await visitor.user()).toMatchObject({ firstName: person.firstName });
+  }
   const users =
     await site.sql(`SELECT "firstName", (SELECT count(*) FROM "Session" WHERE "userId" = u.id) AS sessions,
     (SELECT count(*) FROM "AppleGrant" WHERE "userId" = u.id) AS grants FROM "User" u`);

@@ -107,8 +107,9 @@ test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) 
   async function send(path, init) {
     const response = await visitor.copy().fetch(path, init);
     await response.arrayBuffer();
-    if (response.status >= 500)
+    if (response.status >= 500) {
       failures.push(`${path.slice(0, 60)} ${JSON.stringify(init)?.slice(0, 200)}`);
+    }
   }
   for (const path of paths) {
     await Promise.all(queries.map((query) => send(`${path}?${query}`)));
@@ -124,19 +125,21 @@ test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) 
       ]),
     );
   }
-  for (const path of ['/%', '/%ff', '/account/%00', '/api/%ff', '/_next/static/%'])
+  for (const path of ['/%', '/%ff', '/account/%00', '/api/%ff', '/_next/static/%']) {
     await send(path);
+  }
   for (const headers of [
     { rsc: '1', 'next-router-state-tree': '%' },
     { 'next-action': 'x', origin: '%' },
     { 'content-type': 'multipart/form-data; boundary=x', origin: site.url },
   ]) {
-    for (const method of ['GET', 'POST'])
+    for (const method of ['GET', 'POST']) {
       await send('/button', {
         method,
         headers: { cookie: '', ...headers },
         body: method === 'POST' ? '--x' : undefined,
       });
+    }
   }
   // Sign-out and deletion come last, so that the rest run signed in.
   for (const [method, path] of targets.toSorted(

@@ -67,8 +67,9 @@ for (const [shape, wrap, claims] of [
       const devices = [await site.signedIn(person), await signedInOnIos(site, person)];
       const payload = sign(site, wrap({ type, sub: person.sub, event_time: Date.now() }), claims);
       expect(await deliver(site, payload)).toBe(200);
-      for (const device of devices)
+      for (const device of devices) {
         expect(await device.user()).toEqual(expected && expect.objectContaining(expected));
+      }
       expect((await site.dump()).includes(person.sub)).toBe(!type.startsWith('account'));
 
       if (!type.startsWith('account')) await site.signedIn(person);
@@ -87,8 +88,9 @@ test('an event from before the latest sign-in or a later event changes nothing',
   const now = Date.now();
   await notify(site, 'email-disabled', person, now + 2000);
   const before = await site.dump();
-  for (const type of ['consent-revoked', 'account-deleted', 'email-enabled'])
+  for (const type of ['consent-revoked', 'account-deleted', 'email-enabled']) {
     expect(await notify(site, type, person, now - 60_000)).toBe(200);
+  }
   await notify(site, 'email-enabled', person, now + 1000);
   expect(await site.dump()).toBe(before);
 
@@ -143,8 +145,9 @@ test('an unknown type or person gets 200, and anything unverified gets 400', asy
     identityToken,
   ];
   site.apple.faults.tamper = (draft) => (draft.signingKey = 1);
-  for (const payload of [...payloads, sign(site, event), 7])
+  for (const payload of [...payloads, sign(site, event), 7]) {
     expect(await deliver(site, payload)).toBe(400);
+  }
   await expectReasons(
     site,
     'notification: wrong aud',

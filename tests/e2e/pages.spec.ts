@@ -35,8 +35,9 @@ test('every page passes axe in both themes, and fits 320 px', async ({ site, pag
     '/nothing-here',
     '/button?variant=left&width=375&height=1',
     '/api/auth/app/authorize',
-  ])
+  ]) {
     await check(path);
+  }
 
   await site.signedIn(person);
   await signInWithBrowser(page, site);

@@ -50,8 +50,9 @@ for (const [kind, label, own] of [
         `${label}: ${reason}`,
       );
       // Nothing is stored, and no code is spent, on the word of a bad first token.
-      if (kind === 'browser')
+      if (kind === 'browser') {
         expect([await site.count('User'), site.apple.calls['/auth/token']]).toEqual([0, undefined]);
+      }
     });
   }
 }

@@ -141,8 +141,9 @@ test('two tabs both finish, and leave one session', async ({ site }) => {
 test('many abandoned starts never bloat the headers', async ({ site }) => {
   const visitor = site.visitor();
   for (const length of [1, 1000]) {
-    for (let i = 0; i < 20; i++)
+    for (let i = 0; i < 20; i++) {
       await visitor.start(`/api/auth/apple?return_to=/${'x'.repeat(length)}`);
+    }
     expect(visitor.cookieHeader().length).toBeLessThan(4500);
   }
   expect(await visitor.signIn(site.person())).toBe('/account');

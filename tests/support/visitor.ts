@@ -66,8 +66,9 @@ export class Visitor {
     const send = (body: URLSearchParams, origin: string): Promise<Response> =>
       this.fetch('/api/auth/apple/callback', { method: 'POST', body, headers: { origin } });
     const response = await send(fields, 'https://appleid.apple.com');
-    if (response.status !== 200 || !(await response.clone().text()).includes('name="reposted"'))
+    if (response.status !== 200 || !(await response.clone().text()).includes('name="reposted"')) {
       return response;
+    }
     return send(new URLSearchParams([...fields, ['reposted', '1']]), this.site.url);
   }
 

@@ -48,9 +48,9 @@ test('callback: accepted exactly when there is one state and nothing is repeated
       const parameters = new URLSearchParams(pairs);
       const names = pairs.map(([name]) => name).filter((name) => name !== 'other');
       const parse = () => parseAuthorizationResponse(parameters).state;
-      if (parameters.get('state') && new Set(names).size === names.length)
+      if (parameters.get('state') && new Set(names).size === names.length) {
         expect(parse()).toBe(parameters.get('state'));
-      else expect(parse).toThrow(/^invalid_response: (repeated|missing)/);
+      } else expect(parse).toThrow(/^invalid_response: (repeated|missing)/);
     }),
   );
 });

@@ -17,8 +17,9 @@ vi.mock('next/headers', () => ({
     get: (wanted) => jar.find(({ name }) => name === wanted),
   }),
 }));
-for (const [name, value] of Object.entries({ ...validSettings, AUTH_SECRET: stored.secret }))
+for (const [name, value] of Object.entries({ ...validSettings, AUTH_SECRET: stored.secret })) {
   vi.stubEnv(name, value);
+}
 vi.useFakeTimers({ now: stored.at, toFake: ['Date'] });
 
 test('a session cookie opens, and its token has the stored hash', async () => {

@@ -15,20 +15,22 @@ export function checkTokens(): Task {
   // By the calendar. With "24 hours ago", a job that starts a second early would skip everyone.
   const today = new Date(new Date().setUTCHours(0, 0, 0, 0));
 
-  async function check(grant: AppleGrant): Promise<'answered' | 'apple_unavailable'> {
+  /** Returns false if Apple did not answer. */
+  async function check(grant: AppleGrant): Promise<boolean> {
     try {
       const refreshToken = decryptToken(grant);
       await checkRefreshToken(getConfig().apple, { clientId: grant.clientId, refreshToken });
       counts.valid++;
+      return true;
     } catch (error) {
       // Only `invalid_grant` says anything about the person. All else is our trouble, or Apple's.
-      if (toFailure(error).code !== 'invalid_grant') {
-        counts.failed++;
-        if (logFailure('token_check_failed', error).code === 'apple_unavailable')
-          return 'apple_unavailable';
-      } else if (await signOut(grant)) counts.signedOut++;
+      if (toFailure(error).code === 'invalid_grant') {
+        if (await signOut(grant)) counts.signedOut++;
+        return true;
+      }
+      counts.failed++;
+      return logFailure('token_check_failed', error).code !== 'apple_unavailable';
     }
-    return 'answered';
   }
 
   return {
@@ -42,9 +44,9 @@ export function checkTokens(): Task {
         orderBy: { issuedAt: 'desc' },
         distinct: 'userId',
       });
-      const results = await Promise.all(grants.map(check));
+      const answered = await Promise.all(grants.map(check));
       // In an outage, stop, and leave everyone else their turn for a later run.
-      const isOutage = results.length > 1 && !results.includes('answered');
+      const isOutage = answered.length > 1 && !answered.includes(true);
       return userIds.length > 0 && !isOutage;
     },
     async report() {
