@@ -9,11 +9,12 @@ import { contentSecurityPolicy, setPrivateHeaders } from '@/lib/http/security-he
 import { logFailure } from '@/lib/log';
 import { randomToken } from '@/lib/secrets';
 
-// Runs before every page, and before every route that you add. It skips static files and the starter's
-// own routes, which make the same checks themselves, and faster. It never decides who is signed in.
+// Runs before every page, and before every route that you add. It skips public/static/, and the
+// starter's own routes, which make the same checks themselves, and faster. It never decides who is
+// signed in.
 export const config = {
   matcher:
-    '/((?!_next/(?:static|image)|(?:.*\\.(?:css|svg|png|jpg|webp|ico|woff2)|api/(?:health|health/ready|cron|account|account/(?:name|end-sessions|delete)|auth/(?:session|sign-out|apple|apple/callback|apple/notifications|app/authorize|app/token|app/apple)))$).*)',
+    '/((?!_next/(?:static|image)|static/|(?:theme\\.css|icon\\.svg|api/(?:health|health/ready|cron|account|account/(?:name|end-sessions|delete)|auth/(?:session|sign-out|apple|apple/callback|apple/notifications|app/authorize|app/token|app/apple)))$).*)',
 };
 
 export async function proxy(request: NextRequest): Promise<Response> {

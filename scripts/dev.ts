@@ -82,11 +82,11 @@ main(async () => {
     );
   }
 
-  const [, postgres, simulator] = await Promise.all([
+  const [, postgres] = await Promise.all([
     generateIfStale(),
     env.DATABASE_URL ? undefined : startPostgres(devPath('postgres'), { port: 54_320 }),
-    wantsApple ? {} : startDevSimulator({ appUrl, cronSecret, bundleIds: env.APPLE_BUNDLE_IDS }),
   ]);
+  const simulator = wantsApple ? {} : await startDevSimulator(appUrl, cronSecret, env);
   const settings: NodeJS.ProcessEnv = {
     ...process.env,
     APP_URL: env.APP_URL ?? appUrl,

@@ -6,7 +6,8 @@ const MAX_BODY_BYTES = 64 * 1024;
 
 /** Stops at the limit, so that a large body is never held, whether or not it declares its length. */
 async function readBody(request: Request): Promise<string> {
-  const tooLarge = (): Failure => new Failure('body_too_large', 'the body is over 64 kB');
+  const tooLarge = (): Failure =>
+    new Failure('body_too_large', `the body is over ${MAX_BODY_BYTES / 1024} kB`);
   if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge();
 
   const reader = request.body?.getReader();

@@ -1,18 +1,14 @@
 import { createP8, register, simulatorSettings } from '@/tests/apple-simulator/developer-account';
 import { startSimulator } from '@/tests/apple-simulator/server';
 import { devPath, keep } from './dev-folder';
-import { findPort } from './processes';
+import { findPort, type Settings } from './processes';
 
 /** Starts the simulator for `npm run dev`, and returns the settings that point the app at it. */
-export async function startDevSimulator({
-  appUrl,
-  cronSecret,
-  bundleIds,
-}: {
-  appUrl: string;
-  cronSecret: string;
-  bundleIds?: string;
-}): Promise<Record<string, string>> {
+export async function startDevSimulator(
+  appUrl: string,
+  cronSecret: string,
+  { APPLE_BUNDLE_IDS: bundleIds }: Settings,
+): Promise<Record<string, string>> {
   const p8 = keep('simulator-key.p8', createP8);
   const registration = register(p8, appUrl);
   if (bundleIds) registration.bundleIds = bundleIds.split(',').map((id) => id.trim());

@@ -56,7 +56,7 @@ export async function act(world: World, person: Person, action: Action): Promise
 
   if (action === 'change-password') {
     killTokens(world, person);
-    return 'The refresh tokens are dead. Apple sends no notification: the daily job finds out.';
+    return 'The refresh tokens are dead. Apple sends no notification: the daily job finds out, unless it has already checked this person today.';
   }
   if (consent && (action === 'forwarding-on' || action === 'forwarding-off')) {
     consent.forwards = action === 'forwarding-on';

@@ -277,6 +277,7 @@ test('another site cannot make a change with the cookie', async ({ site }) => {
       '/api/account/delete',
       '/account',
       '/api/added-later',
+      '/api/files/a.png',
     ]) {
       expect((await visitor.fetch(path, { method: 'POST', body, headers })).status, path).toBe(403);
     }
