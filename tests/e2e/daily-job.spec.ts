@@ -45,7 +45,7 @@ test('a sign-in during the check is not ended by the answer about the old token'
   await site.signedIn(person);
   await act(site.apple, person, 'change-password');
   site.apple.calls = {};
-  site.apple.faults.delaysMs = { '/auth/token': 1500 };
+  site.apple.faults.delaysMs = { '/auth/token': 3000 };
   const job = site.runDailyJob();
   await expect.poll(() => site.apple.calls['/auth/token']).toBe(1);
   site.apple.faults = {};
@@ -103,7 +103,7 @@ test('a run that stops says what is left, and two at once go on from there with 
 
   // The time budget runs out during the first batch.
   await makeDue(site);
-  site.apple.faults = { delaysMs: { '/auth/token': 1000 } };
+  site.apple.faults = { delaysMs: { '/auth/token': 3000 } };
   const slow = site.runDailyJob();
   await expect.poll(() => site.apple.calls['/auth/token']).toBeGreaterThan(70);
   await site.server.probe({ advanceMs: 41_000 });

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Client } from 'pg';
 import { HOUR } from '@/lib/time';
 import { startPostgres } from '@/scripts/lib/postgres';
 import { newSigningKey } from '../apple-simulator/world';
@@ -115,10 +115,14 @@ test('PostgreSQL stops, then hangs: a quick 503, no cookie is cleared, and the s
 test('a transaction that times out leaves nothing behind, and no connection in it', async ({
   site,
 }) => {
-  const lock = site.sql('BEGIN; LOCK "Session"; SELECT pg_sleep(6); COMMIT');
-  await sleep(100);
-  expect(await site.visitor().signIn(site.person())).toBe('/?error=unavailable');
-  await lock;
+  const blocker = new Client(site.settings.DATABASE_URL);
+  await blocker.connect();
+  await blocker.query('BEGIN; LOCK "Session"');
+  const outcome = await site
+    .visitor()
+    .signIn(site.person())
+    .finally(() => blocker.end());
+  expect(outcome).toBe('/?error=unavailable');
   await site.signedIn();
   expect([await site.count('AppleGrant'), await site.count('Session')]).toEqual([1, 1]);
   expect(
