@@ -2,6 +2,7 @@ import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import type { Revocation } from '@/lib/account/delete';
 import { getCurrentUser } from '@/lib/auth';
+import { getConfig } from '@/lib/config';
 import { isSignInCode, signInMessages } from '@/lib/failure';
 import { safeDestination } from '@/lib/http/destination';
 import { SignInButton } from './_components/sign-in-button';
@@ -42,7 +43,9 @@ export default async function SignInPage({ searchParams }: PageProps<'/'>): Prom
         <p className="muted">Use your Apple Account. There is no new password to remember.</p>
       )}
       <SignInButton returnTo={returnTo} />
-      <p className="muted small">You choose whether to share or hide your email.</p>
+      {getConfig().apple.scope.includes('email') && (
+        <p className="muted small">You choose whether to share or hide your email.</p>
+      )}
     </main>
   );
 }

@@ -75,7 +75,7 @@ export function readSettings(raw: Env): { config?: Config; problems: Problem[] }
   const { apple, problems: appleProblems } = readAppleSettings(env);
   const problems = [...listProblems(error), ...appleProblems];
 
-  // The simulator signs anyone in as anyone, so it must never stand behind a public address.
+  // The simulator asks for no password, so it must never stand behind a public address.
   if (env.APPLE_SIMULATOR_URL && env.APP_URL && !isLoopback(env.APP_URL)) {
     const problem = 'works only when APP_URL is a loopback address. Remove it to use Apple.';
     problems.push({ name: 'APPLE_SIMULATOR_URL', problem });

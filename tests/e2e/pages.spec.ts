@@ -50,6 +50,17 @@ test('every page passes axe in both themes, and fits 320 px', async ({ site, pag
   await expect(page.getByRole('heading')).toHaveText('Something went wrong');
   await page.getByRole('button', { name: 'Try again' }).click();
   await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
+
+  // An empty answer to the second POST keeps the re-post page on show.
+  await page.route('**/apple/callback', (route) =>
+    route.request().postData().includes('reposted')
+      ? route.fulfill({ status: 204 })
+      : route.continue(),
+  );
+  await page.goto(`${site.url}/api/auth/apple`);
+  await page.getByRole('button', { name: 'Continue' }).click();
+  await page.waitForURL('**/callback', { waitUntil: 'commit' });
+  await check();
   await check(`/api/auth/app/authorize?redirect_uri=${APP_URIS.scheme}`);
 });
 
