@@ -16,6 +16,8 @@ export async function checkDatabase(name: string, url: string): Promise<Finding>
     connectionTimeoutMillis: 5000,
     query_timeout: 5000,
   });
+  // The query reports a lost connection. Without a listener, so would a crash.
+  client.on('error', () => {});
   let applied: string[] = [];
   try {
     await client.connect();

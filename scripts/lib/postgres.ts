@@ -8,6 +8,7 @@ import { type Home, prepareHome } from './postgres-home';
 import {
   collectOutput,
   findPort,
+  isPortFree,
   isRunning,
   startTethered,
   stopProcess,
@@ -47,16 +48,31 @@ function urlOf({ folder }: Home, port: number): string {
 
 async function answers(url: string): Promise<boolean> {
   const client = new Client({ connectionString: url, connectionTimeoutMillis: 1000 });
+  // A server that is stopping ends the connection, and without a listener that would end this process.
+  client.on('error', () => {});
   return client.connect().then(
     () => client.end().then(() => true),
     () => false,
   );
 }
 
+/** A server has a lock file from its start to the very end of its shutdown. A killed one leaves it. */
+function portInLockFile({ folder }: Home): number | undefined {
+  try {
+    return Number(readFileSync(join(folder, 'data/postmaster.pid'), 'utf8').split('\n')[3]);
+  } catch {
+    return undefined;
+  }
+}
+
 async function findRunningUrl(home: Home): Promise<string | undefined> {
-  const lock = join(home.folder, 'data/postmaster.pid');
-  const port = existsSync(lock) && Number(readFileSync(lock, 'utf8').split('\n')[3]);
+  const port = portInLockFile(home);
   return port && (await answers(urlOf(home, port))) ? urlOf(home, port) : undefined;
+}
+
+async function hasStopped(home: Home): Promise<boolean> {
+  const port = portInLockFile(home);
+  return !port || isPortFree(port);
 }
 
 /** The server that `npm run dev` has running on this folder, if any. Stopping it does nothing. */
@@ -80,6 +96,7 @@ export async function startPostgres(
 
   // A hard kill can leave the server, or its lock file with a process ID that now means another.
   if (await findRunningUrl(home)) await shutDown();
+  await waitUntil(() => hasStopped(home), 5000);
   rmSync(join(data, 'postmaster.pid'), { force: true });
 
   const port = await findPort(preferredPort);
