@@ -1,10 +1,11 @@
+import { appendQuery } from '@/lib/query';
 import type { AppleConfig } from './client';
 
 export function buildAuthorizeUrl(
   apple: AppleConfig,
   { redirectUri, state, nonce }: { redirectUri: string; state: string; nonce: string },
 ): string {
-  const query = new URLSearchParams({
+  return appendQuery(`${apple.origin}/auth/authorize`, {
     client_id: apple.clientId,
     redirect_uri: redirectUri,
     response_type: apple.responseType,
@@ -13,8 +14,6 @@ export function buildAuthorizeUrl(
     state,
     nonce,
   });
-  // With "+" for a space, Safari's Face ID sheet silently drops the name and the email.
-  return `${apple.origin}/auth/authorize?${query.toString().replaceAll('+', '%20')}`;
 }
 
 /** Apple answers these with an error page of its own, and we would never hear of it. */

@@ -39,6 +39,7 @@ export type AppTarget = z.infer<typeof appTarget>;
 const attempts = cookieGroup({
   purpose: 'attempt',
   schema,
+  keyOf: ({ state }) => state,
   lifetime: HOUR,
   maxCount: 5,
   maxBytes: 4000,
@@ -59,7 +60,7 @@ export async function startSignIn(
 
   const target = 'returnTo' in goal ? { ...goal, browserId: await identifyBrowser() } : goal;
   const [state, nonce, secret] = [randomToken(), randomToken(), randomToken()];
-  await attempts.add(state, { state, nonce, secret, startedAt: Date.now(), target });
+  await attempts.add({ state, nonce, secret, startedAt: Date.now(), target });
   return seeOther(
     buildAuthorizeUrl(getConfig().apple, { redirectUri: callbackUrl(), state, nonce }),
   );
@@ -76,9 +77,8 @@ export function refusePrefetch({ headers }: Request): void {
 }
 
 /** The attempt that this very browser began with that state. */
-export async function findAttempt(state: string): Promise<Attempt | undefined> {
-  const attempt = await attempts.find(state);
-  return attempt?.state === state ? attempt : undefined;
+export function findAttempt(state: string): Promise<Attempt | undefined> {
+  return attempts.find(state);
 }
 
 export function endAttempt({ state }: Attempt): Promise<void> {

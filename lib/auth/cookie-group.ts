@@ -6,6 +6,7 @@ import { cookieName, deleteCookie, seal, setCookie, unseal } from './cookies';
 interface Options<Data> {
   purpose: Purpose;
   schema: z.ZodType<Data>;
+  keyOf: (data: Data) => string;
   lifetime: number;
   /** The oldest cookies go to stay within both. Proxies refuse a Cookie header over 8 kB. */
   maxCount: number;
@@ -13,15 +14,14 @@ interface Options<Data> {
 }
 
 export interface CookieGroup<Data> {
-  add(key: string, data: Data): Promise<void>;
-  /** A browser can rename its cookies, so check the key against the sealed data. */
+  add(data: Data): Promise<void>;
   find(key: string): Promise<Data | undefined>;
   remove(key: string): Promise<void>;
 }
 
 /** Sealed cookies of one kind, one for each key, named `<purpose>.<time>.<hash of the key>`. */
 export function cookieGroup<Data>(options: Options<Data>): CookieGroup<Data> {
-  const { purpose, schema, lifetime, maxCount, maxBytes } = options;
+  const { purpose, schema, keyOf, lifetime, maxCount, maxBytes } = options;
   const pattern = new RegExp(`^${purpose}\\.\\d{13}\\.[\\w-]{12}$`);
   const suffix = (key: string): string => `.${sha256(key).slice(0, 12)}`;
 
@@ -43,9 +43,12 @@ export function cookieGroup<Data>(options: Options<Data>): CookieGroup<Data> {
     remove,
     async find(key) {
       const [cookie] = await newestFirst(suffix(key));
-      return cookie && unseal(purpose, cookie.value, schema);
+      const data = cookie && (await unseal(purpose, cookie.value, schema));
+      // A browser can rename its cookies, so only the sealed key counts.
+      return data && keyOf(data) === key ? data : undefined;
     },
-    async add(key, data) {
+    async add(data) {
+      const key = keyOf(data);
       await remove(key);
       const sealed = await seal(purpose, data as object, lifetime);
       let bytes = sealed.length;

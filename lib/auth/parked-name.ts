@@ -14,19 +14,19 @@ const parked = cookieGroup({
     sub: z.string(),
     name: z.object({ firstName: part, middleName: part, lastName: part }),
   }),
+  keyOf: ({ sub }) => sub,
   lifetime: 30 * DAY,
   maxCount: 3,
   maxBytes: 2000,
 });
 
 export function parkName(sub: string, name: Name): Promise<void> {
-  return parked.add(sub, { sub, name });
+  return parked.add({ sub, name });
 }
 
 /** `sub` must come from a verified token. */
 export async function findParkedName(sub: string): Promise<Name | undefined> {
-  const entry = await parked.find(sub);
-  return entry?.sub === sub ? entry.name : undefined;
+  return (await parked.find(sub))?.name;
 }
 
 export function dropParkedName(sub: string): Promise<void> {

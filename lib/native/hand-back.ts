@@ -4,6 +4,7 @@ import { db } from '@/lib/db';
 import type { Failure, FailureCode } from '@/lib/failure';
 import { messagePage } from '@/lib/http/page';
 import { seeOther } from '@/lib/http/respond';
+import { appendQuery } from '@/lib/query';
 import { sha256 } from '@/lib/secrets';
 import { SECOND } from '@/lib/time';
 
@@ -48,9 +49,7 @@ function returnToApp(
   { redirectUri, state }: ReturnAddress,
   result: Record<string, string>,
 ): Response {
-  const query = new URLSearchParams({ ...result, ...(state && { state }) });
-  // Not every app's URL parser reads "+" as a space.
-  const url = `${redirectUri}${redirectUri.includes('?') ? '&' : '?'}${query.toString().replaceAll('+', '%20')}`;
+  const url = appendQuery(redirectUri, { ...result, ...(state && { state }) });
   if (/^http:/i.test(url)) return seeOther(url);
 
   // Android browsers may refuse to open an app without a tap, so there is a link as well.

@@ -1,0 +1,8 @@
+/**
+ * Adds parameters to a URL, with `%20` for a space. Given "+", Safari's Face ID sheet silently drops
+ * the name and the email, and not every app's URL parser reads it as a space.
+ */
+export function appendQuery(url: string, parameters: Record<string, string>): string {
+  const query = new URLSearchParams(parameters).toString().replaceAll('+', '%20');
+  return `${url}${url.includes('?') ? '&' : '?'}${query}`;
+}
