@@ -23,6 +23,8 @@ export interface AppleConfig {
   networkHint?: string;
 }
 
+export const clientIdsOf = (apple: AppleConfig): string[] => [apple.clientId, ...apple.bundleIds];
+
 /** Every call to Apple. It never retries, since a code works once, and never follows a redirect. */
 export async function callApple(
   apple: AppleConfig,

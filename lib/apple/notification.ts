@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { parseJson } from './json';
-import type { AppleConfig } from './client';
+import { type AppleConfig, clientIdsOf } from './client';
 import { verifyAppleJwt } from './jwt';
 
 const knownType = z.enum(['email-enabled', 'email-disabled', 'consent-revoked', 'account-deleted']);
@@ -33,7 +33,7 @@ export async function verifyNotification(
 ): Promise<AppleEvent[]> {
   const { claims } = await verifyAppleJwt(apple, payload, {
     label: 'notification',
-    audiences: [apple.clientId, ...apple.bundleIds],
+    audiences: clientIdsOf(apple),
     requiredClaims: ['iat', 'events'],
     schema,
   });

@@ -1,4 +1,5 @@
 import { type Client, escapeIdentifier } from 'pg';
+import { clientIdsOf } from '@/lib/apple/client';
 import { getConfig } from '@/lib/config';
 import type { DatabaseSettings } from '@/lib/settings/database';
 import { keysFor } from '@/lib/settings/secrets';
@@ -8,9 +9,8 @@ import { findMark, readRows } from './production-mark';
 type Grant = { clientId: string; keyId: string };
 
 function isOurs({ clientId, keyId }: Grant): boolean {
-  const { apple } = getConfig();
   const isOurKey = keysFor('refresh-token').some(({ id }) => id === keyId);
-  return isOurKey && [apple.clientId, ...apple.bundleIds].includes(clientId);
+  return isOurKey && clientIdsOf(getConfig().apple).includes(clientId);
 }
 
 /** Each connection of a preview passes this before its first query. */

@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose';
 import { parseAuthorizationResponse, RESPONSE_FIELDS } from '@/lib/apple/authorization-response';
+import { clientIdsOf } from '@/lib/apple/client';
 import { getConfig } from '@/lib/config';
 import { Failure } from '@/lib/http/failure';
 import { readForm } from '@/lib/http/body';
@@ -19,8 +20,7 @@ export async function forwardToPreview(request: Request): Promise<Response> {
   const { state, idToken } = parseAuthorizationResponse(form);
   const destination = await readDestination(relaySecret, state);
   // Should the relay ever be registered for this site's own Services ID, its tokens still stay here.
-  const ownIds = [apple.clientId, ...apple.bundleIds];
-  if (idToken && audiencesOf(idToken).some((id) => ownIds.includes(id))) {
+  if (idToken && audiencesOf(idToken).some((id) => clientIdsOf(apple).includes(id))) {
     throw new Failure('invalid_response', 'a preview needs a Services ID of its own');
   }
   const fields = new URLSearchParams([...form].filter(([name]) => RESPONSE_FIELDS.includes(name)));
