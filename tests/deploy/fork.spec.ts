@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from './helpers';
@@ -16,10 +15,6 @@ test(`a fork of ${commit} with its example merges this release, by the upgrade p
   run,
   clone,
 }) => {
-  test.skip(
-    spawnSync('git', ['cat-file', '-e', commit]).status !== 0,
-    'This history lacks that commit.',
-  );
   const head = (await run('git rev-parse HEAD', { cwd: process.cwd() })).trim();
   const shell = (steps) => run(['bash', '-c', steps], { env });
   await clone({ borrow: true, commit });

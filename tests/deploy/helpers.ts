@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -72,6 +72,8 @@ export const test = base.extend({
   /** Clones the last commit. Where installing is not the point, `borrow` links this checkout's packages. */
   clone: async ({ folder, run }, use) => {
     await use(async ({ borrow = false, commit = 'HEAD' } = {}) => {
+      const isKnown = spawnSync('git', ['cat-file', '-e', commit]).status === 0;
+      test.skip(commit !== 'HEAD' && !isKnown, 'This history lacks that commit.');
       await run(['git', 'clone', pathToFileURL(process.cwd()).href, '.']);
       await run(['git', 'checkout', commit]);
       if (!borrow) return;

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { noAppleSub } from '@/lib/account/apple-link';
 import { sha256 } from '@/lib/settings/secrets';
 import { findPort } from '@/scripts/lib/processes';
@@ -18,10 +17,6 @@ for (const commit of RELEASES) {
     run,
     clone,
   }) => {
-    test.skip(
-      spawnSync('git', ['cat-file', '-e', commit]).status !== 0,
-      'This history lacks that commit.',
-    );
     await clone({ borrow: true, commit });
     skipTypeCheck(folder);
     await run('npm run build');
