@@ -23,6 +23,9 @@ test("the manual's Dockerfile's commands give a standalone server with no .env i
   await clone();
   lendBuildCache(folder);
   skipTypeCheck(folder);
+  // This build also tries the manual's step that puts our pages under the strict policy.
+  const move = /`(git mv .*?)`/.exec(readFileSync('docs/strict.md', 'utf8'))[1];
+  await run(['bash', '-ec', move]);
   for (const name of ['.env', '.env.production', '.env.production.local']) {
     writeFileSync(join(folder, name), 'CRON_SECRET=a-secret-that-must-stay-out\n');
   }
@@ -50,7 +53,10 @@ test("the manual's Dockerfile's commands give a standalone server with no .env i
   });
   await waitForPage(server, `${url}/api/health/ready`);
   const errors = watchErrors(page);
-  await page.goto(url);
+  for (const path of ['/', '/sign-in']) {
+    const policy = (await page.goto(url + path)).headers()['content-security-policy'];
+    expect(policy, path).toContain("script-src 'nonce-");
+  }
   await signInAsSam(page);
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('Sam Sample');
   expect(errors).toEqual([]);
