@@ -47,30 +47,37 @@ export function buildBareApp(proxy?: string): string {
   return folder;
 }
 
+/** Two processes of one build can differ by a tenth for as long as they live. */
+const SETS = 5;
+/** Rounds are short and in turn, so that a slow spell of the machine falls on all alike. */
+const ROUNDS = 20;
+/** A process goes on getting faster for about 10,000 requests. */
+const WARM_UP_ROUNDS = 10;
+const rate = (url: string): Promise<number> => throughput(url, [''], 1000);
+
 export async function benchPublicPage(start: (folder: string) => Promise<Site>): Promise<void> {
   progress('building the last commit with a public page, and a bare Next app with the same');
-  const [ours, bare] = [await start(buildStarter()), await start(buildBareApp())];
-  const empty = await start(buildBareApp(EMPTY_PROXY));
-  const rate = (url: string): Promise<number> => throughput(url, [''], 4000);
+  const [ours, bare, empty] = [buildStarter(), buildBareApp(), buildBareApp(EMPTY_PROXY)];
+  const base = await start(bare);
+  // Each figure has its own process. One that served two pages would be twice as warm as the base.
   const figures = [
-    { name: 'A public page against a bare Next app', url: `${ours.url}/pricing`, target: 0.5 },
-    { name: 'The same, out of the proxy', url: `${ours.url}/outside`, target: 0.9 },
-    { name: 'The bare app with an empty proxy', url: `${empty.url}/pricing` },
-    { name: 'The same, out of that proxy', url: `${empty.url}/outside` },
+    { name: 'A public page against a bare Next app', site: await start(ours), target: 0.5 },
+    { name: 'The same, out of the proxy', site: await start(ours), path: '/outside', target: 0.9 },
+    { name: 'The bare app with an empty proxy', site: await start(empty) },
+    { name: 'The bare app against itself', site: await start(bare) },
   ].map((figure) => ({ ...figure, ratios: [] as number[] }));
 
-  // Two processes of one build can differ by a tenth for as long as they live, so there are four of each.
-  for (let round = 0; round < 20; round++) {
-    if (round % 5 === 0) for (const site of [ours, bare, empty]) await site.restart();
-    const base = await rate(`${bare.url}/pricing`);
-    for (const { url, ratios } of figures) {
-      const ratio = (await rate(url)) / base;
-      // A process's first two rounds warm it up.
-      if (round % 5 >= 2) ratios.push(ratio);
+  for (let set = 1; set <= SETS; set++) {
+    for (const site of [base, ...figures.map(({ site }) => site)]) await site.restart();
+    for (let round = 0; round < ROUNDS; round++) {
+      const baseRate = await rate(`${base.url}/pricing`);
+      for (const { site, path = '/pricing', ratios } of figures) {
+        const ratio = (await rate(site.url + path)) / baseRate;
+        if (round >= WARM_UP_ROUNDS) ratios.push(ratio);
+      }
     }
-    if (round % 5 < 2) continue;
-    const latest = figures.map(({ ratios }) => ratios.at(-1)?.toFixed(2));
-    progress(`${latest.join(', ')} of ${base.toFixed(0)} a second`);
+    const latest = figures.map(({ ratios }) => median(ratios.slice(WARM_UP_ROUNDS - ROUNDS)));
+    progress(`set ${set}: ${latest.map((ratio) => ratio.toFixed(2)).join(', ')}`);
   }
   for (const { name, ratios, target } of figures) {
     const ratio = median(ratios);
