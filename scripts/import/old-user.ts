@@ -1,9 +1,10 @@
 // What a reader gives, and the rows that it becomes.
 import * as z from 'zod';
-import { noAppleSub } from '@/lib/account/apple-link';
+import { hasApple, noAppleSub } from '@/lib/account/apple-link';
 import { cleanName } from '@/lib/apple/name';
 import { rules } from '@/lib/rules';
 import type { Prisma } from '@/prisma/generated/client';
+import { RELAY_DOMAINS } from '../lib/relay-domains';
 
 /** Its message is printed, so it never quotes an email, a name or a subject. */
 export class BadRow extends Error {}
@@ -45,7 +46,9 @@ export function toNewUser(input: OldUser, methods: Methods): NewUser {
 
   const identities = chooseIdentities(old, methods);
   const apple = identities.find(({ method }) => method === 'apple');
-  if (apple?.subject.startsWith('!')) throw new BadRow('its Apple ID is malformed');
+  if (apple && !hasApple({ appleSub: apple.subject })) {
+    throw new BadRow('its Apple ID is malformed');
+  }
 
   const createdAt = old.createdAt ?? new Date();
   return {
@@ -88,15 +91,13 @@ function chooseIdentities(old: OldUser, methods: Methods): Identity[] {
   return identities;
 }
 
-/** Other systems drop Apple's `is_private_email`, so the domain must do until the next sign-in. */
-const RELAY = /@(privaterelay\.appleid\.com|private\.icloud\.com)$/i;
-
 function emailColumns(
   { email, emailVerified }: OldUser,
   identities: Identity[],
 ): Partial<NewUser['user']> {
   if (!email) return {};
-  const isPrivateEmail = RELAY.test(email);
+  // Other systems drop Apple's `is_private_email`, so the domain must do until the next sign-in.
+  const isPrivateEmail = RELAY_DOMAINS.some((domain) => email.toLowerCase().endsWith(domain));
   const giver = identities.find((identity) =>
     isPrivateEmail
       ? identity.method === 'apple'

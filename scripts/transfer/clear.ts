@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { AppleConfig } from '@/lib/apple/client';
 import { db } from '@/lib/db';
+import { RELAY_DOMAINS } from '../lib/relay-domains';
 import { eachUser } from './each-user';
 import { notMovedTo, prepare } from './prepare';
 
 /** No token can match it. It is not "!", since Apple is still this person's way in. */
 const CLEARED = 'cleared:';
-
-/** An imported user may have such an address without the flag. */
-const RELAY_DOMAINS = ['@privaterelay.appleid.com', '@private.icloud.com'];
 
 /**
  * With the old team's settings: removes what the recipient must not be given (TN3159), and keeps the
@@ -23,6 +21,7 @@ export async function clear(apple: AppleConfig, target: string): Promise<number>
   const left = await prepare(apple, target);
 
   const old = notMovedTo(target);
+  // An imported user may have such an address without the flag.
   const domains = RELAY_DOMAINS.map((endsWith) => ({
     email: { endsWith, mode: 'insensitive' as const },
   }));
