@@ -5,7 +5,7 @@ import { absoluteUrl } from '@/lib/http/destination';
 import { Failure } from '@/lib/http/failure';
 import { seeOther, wantsPage } from '@/lib/http/respond';
 import { signState } from '@/lib/relay/state';
-import { routing } from '@/lib/settings/built';
+import { returnUrlOf } from '@/lib/settings/built';
 import { randomToken } from '@/lib/settings/secrets';
 import { HOUR, MINUTE } from '@/lib/settings/time';
 import { cookieGroup } from './cookie-group';
@@ -51,10 +51,9 @@ const attempts = cookieGroup({
   maxBytes: 4000,
 });
 
-/** The return URL to register with Apple. `trailingSlash` leaves it alone: a browser follows a 308. */
 export function returnUrl(): string {
   const { appUrl, relayUrl } = getConfig();
-  return `${relayUrl ?? appUrl}${routing.basePath}/api/auth/apple/${relayUrl ? 'relay' : 'callback'}`;
+  return returnUrlOf(appUrl, relayUrl);
 }
 
 /** Step 1: remember the attempt in a cookie, and send the browser to Apple. */

@@ -20,6 +20,15 @@ export function sitePath(path: string, { basePath, trailingSlash } = routing): s
   });
 }
 
+/** The return URL to register with Apple. `trailingSlash` leaves it alone: a browser follows a 308. */
+export function returnUrlOf(
+  appUrl: string,
+  relayUrl: string | undefined,
+  basePath = routing.basePath,
+): string {
+  return `${relayUrl ?? appUrl}${basePath}/api/auth/apple/${relayUrl ? 'relay' : 'callback'}`;
+}
+
 export const assetPrefix = process.env.BUILT_WITH_ASSET_PREFIX ?? '';
 
 /** The longest body that reaches a route of yours whole, through the proxy. */

@@ -1,5 +1,6 @@
 // `npm run doctor`: checks the settings that `npm start` would use.
 import { readAppleSettings } from '@/lib/settings/apple';
+import { returnUrlOf } from '@/lib/settings/built';
 import { readDatabaseSettings } from '@/lib/settings/database';
 import { appUrl as appUrlSchema, normalizeEnv, readSettings } from '@/lib/settings/read';
 import { main } from '../lib/main';
@@ -18,9 +19,8 @@ const env = normalizeEnv({ VERCEL_URL: 'a-preview.vercel.app', ...process.env })
 const appUrl = appUrlSchema.safeParse(env.APP_URL).data;
 const relayUrl = appUrlSchema.safeParse(env.APPLE_RELAY_URL).data;
 const paths = await readPaths();
-const returnUrl =
-  (relayUrl ?? appUrl) &&
-  `${relayUrl ?? appUrl}${paths.basePath}/api/auth/apple/${relayUrl ? 'relay' : 'callback'}`;
+const site = relayUrl ?? appUrl;
+const returnUrl = site && returnUrlOf(site, relayUrl, paths.basePath);
 const onSite = (path: string): string =>
   relayUrl ? 'none, for a preview' : appUrl + paths.of(path);
 
