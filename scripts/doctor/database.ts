@@ -2,6 +2,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { Client } from 'pg';
 import { checkDatabase } from '@/lib/database/check';
 import { createClient } from '@/lib/database/client';
+import { createPool } from '@/lib/database/pool';
 import { toFailure } from '@/lib/http/failure';
 import { type DatabaseSettings, readDatabaseSettings } from '@/lib/settings/database';
 import type { Env } from '@/lib/settings/fields';
@@ -25,7 +26,8 @@ async function needsBaseline(client: PrismaClient, schema: string): Promise<bool
 
 /** With the app's own client, and the readiness route's own check. */
 async function findFault(database: DatabaseSettings): Promise<string | undefined> {
-  const client = createClient(database, { isTimed: true });
+  const pool = createPool(database, { isTimed: true });
+  const client = createClient(database, { isTimed: true, pool });
   try {
     await checkDatabase(client, database.schema, listMigrations());
   } catch (error) {
@@ -33,7 +35,8 @@ async function findFault(database: DatabaseSettings): Promise<string | undefined
     const isUnmigrated = reason.includes('db:migrate');
     return isUnmigrated && (await needsBaseline(client, database.schema)) ? BASELINE : reason;
   } finally {
-    await client.$disconnect();
+    // Prisma's $disconnect() leaves open a pool that it was given.
+    await pool.end();
   }
 }
 

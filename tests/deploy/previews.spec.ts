@@ -16,6 +16,12 @@ const build = (settings) =>
   capture(() => migrateDeployment(normalizeEnv({ DATABASE_URL_UNPOOLED: '', ...settings })));
 const branchOf = (url) =>
   createDatabase(process.env.TEST_POSTGRES_URL, new URL(url).pathname.slice(1));
+const otherConnections = (url) =>
+  query(
+    url,
+    `SELECT query FROM pg_stat_activity
+    WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid()`,
+  );
 const remove = (site, visitor) =>
   visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
 
@@ -70,6 +76,8 @@ test('a marked database is refused by any of its addresses, and a branch of it i
   expect(await build({ VERCEL_ENV: 'production', DATABASE_URL: live })).toMatchObject({
     status: 0,
   });
+  // A database in use cannot be branched. One left idle would close by itself only after 5 s.
+  await expect.poll(() => otherConnections(live), { timeout: 2000 }).toEqual([]);
   // As if the last migration were still the preview's draft.
   await query(
     live,
