@@ -283,11 +283,17 @@ test('the pages and the button follow a theme toggle over the system, and leave 
     ['dark', `className = 'light'`, 'rgb(255, 255, 255)', 'black'],
     ['dark', `className = ''`, 'rgb(26, 29, 35)', 'white'],
     ['light', `dataset.theme = 'dark'`, 'rgb(26, 29, 35)', 'white'],
+    ['light', `dataset.theme = ''`, 'rgb(255, 255, 255)', 'black'],
+    ['light', `style.colorScheme = 'dark'`, 'rgb(26, 29, 35)', 'white'],
+    ['dark', `style.colorScheme = 'light'`, 'rgb(255, 255, 255)', 'black'],
   ]) {
     await page.emulateMedia({ colorScheme });
     await page.evaluate(`document.documentElement.${toggle}`);
     await expect(page.locator('main')).toHaveCSS('background-color', card);
     await expect.poll(shownColor).toBe(button);
+    // The words that show when the image does not load.
+    const fill = { white: 'rgb(255, 255, 255)', black: 'rgb(0, 0, 0)' }[button];
+    await expect(page.locator('main a:has(img) span')).toHaveCSS('background-color', fill);
   }
   await expect(page.locator('body')).toHaveCSS('display', 'block');
   const { x, width } = await page.locator('main').boundingBox();
