@@ -4,7 +4,7 @@ import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from 'pg';
-import { type Home, prepareHome, USE_YOUR_OWN } from './postgres-home';
+import { findOwnPrograms, type Home, prepareHome, USE_YOUR_OWN } from './postgres-home';
 import {
   collectOutput,
   findPort,
@@ -27,6 +27,9 @@ async function run({ bin, folder, owner }: Home, program: string, args: string[]
 }
 
 function cannotStart(output: string): Error {
+  if (findOwnPrograms()) {
+    return new Error(`${output}\nThe PostgreSQL in POSTGRES_BIN did not start. Use version 18.`);
+  }
   // Without the first, a program ends before it prints anything. The second has another C library.
   const need =
     process.platform === 'win32'

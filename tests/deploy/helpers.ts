@@ -18,7 +18,7 @@ const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) =>
       !(name in blankSettings) &&
-      !/^(npm_(package|lifecycle|config_local)|NODE_OPTIONS|FORCE_COLOR|TEST_|PW_|PORT$|__NEXT)/.test(
+      !/^(npm_(package|lifecycle|config_local)|NODE_OPTIONS|FORCE_COLOR|TEST_|PW_|PORT$|POSTGRES_BIN$|__NEXT)/.test(
         name,
       ),
   ),
