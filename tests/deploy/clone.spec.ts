@@ -178,6 +178,8 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   });
 
   await test.step('app/page.tsx takes over /, with no restart by hand', async () => {
+    // An open page reloads itself when next dev restarts, which would interrupt the next visit.
+    await page.goto('about:blank');
     await page.context().clearCookies();
     writeFileSync(
       join(folder, 'app/page.tsx'),
