@@ -1,6 +1,6 @@
 // Nothing here loads Prisma, so that a session check on a cold instance need not wait for it.
 import { attachDatabasePool } from '@vercel/functions/db-connections';
-import { type Client, Pool, type PoolClient, type QueryConfig } from 'pg';
+import { type Client, escapeIdentifier, Pool, type PoolClient, type QueryConfig } from 'pg';
 import { getDatabaseSettings, onVercel } from '@/lib/config';
 import type { DatabaseSettings } from '@/lib/settings/database';
 import { SECOND } from '@/lib/settings/time';
@@ -63,5 +63,5 @@ export function authPool(): Pool {
 
 /** A table's name for plain SQL, in the schema that Prisma uses, whatever the role's search path. */
 export function tableName(name: string, schema = getDatabaseSettings().schema): string {
-  return [schema, name].map((part) => `"${part.replaceAll('"', '""')}"`).join('.');
+  return [schema, name].map(escapeIdentifier).join('.');
 }

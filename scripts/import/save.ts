@@ -1,6 +1,5 @@
-import { describeError } from '@/lib/apple/failure';
-import { explainDatabaseError } from '@/lib/database/causes';
 import { db, type Transaction } from '@/lib/db';
+import { toFailure } from '@/lib/http/failure';
 import { Prisma } from '@/prisma/generated/client';
 import type { NewUser } from './old-user';
 
@@ -14,8 +13,9 @@ export async function save(batch: NewUser[]): Promise<number | 'taken'> {
       return 'taken';
     }
     // Prisma's own message can quote the rows.
-    const cause = explainDatabaseError(error) ?? describeError(error);
-    throw new Error(`Stopped by ${cause}. Run it again to go on.`, { cause: error });
+    throw new Error(`Stopped by ${toFailure(error).reason}. Run it again to go on.`, {
+      cause: error,
+    });
   }
 }
 

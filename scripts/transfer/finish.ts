@@ -5,6 +5,7 @@ import type { AppleConfig } from '@/lib/apple/client';
 import { db } from '@/lib/db';
 import { MigrationClient } from './apple';
 import { type Candidate, eachUser, type Outcome } from './each-user';
+import { notPreparedFor } from './prepare';
 
 const answer = z.object({
   sub: z.string().min(1),
@@ -64,15 +65,7 @@ export async function finish(apple: AppleConfig): Promise<number> {
     },
   );
 
-  const unprepared = await db().user.count({
-    where: {
-      AND: [
-        withApple,
-        { OR: [{ teamId: null }, { teamId: { not: teamId } }] },
-        { OR: [{ transferTeamId: null }, { transferTeamId: { not: teamId } }] },
-      ],
-    },
-  });
+  const unprepared = await db().user.count({ where: notPreparedFor(teamId) });
   const left = refused + doubled + unprepared;
   console.log(
     `Moved: ${done}. Refused by Apple: ${refused}. With two accounts: ${doubled}. Not prepared: ${unprepared}. Left: ${left}.`,

@@ -29,6 +29,13 @@ export function notMovedTo(team: string): Prisma.UserWhereInput {
   };
 }
 
+/** Those of them who have no transfer ID for that team either. */
+export function notPreparedFor(team: string): Prisma.UserWhereInput {
+  return {
+    AND: [notMovedTo(team), { OR: [{ transferTeamId: null }, { transferTeamId: { not: team } }] }],
+  };
+}
+
 /** With the old team's settings: stores each user's transfer ID. Returns how many have none. */
 export async function prepare(apple: AppleConfig, target: string): Promise<number> {
   const { teamId } = apple;
@@ -62,12 +69,7 @@ export async function prepare(apple: AppleConfig, target: string): Promise<numbe
     }
   }
 
-  const unprepared = {
-    AND: [
-      notMovedTo(target),
-      { OR: [{ transferTeamId: null }, { transferTeamId: { not: target } }] },
-    ],
-  };
+  const unprepared = notPreparedFor(target);
   const waiting = { ...unprepared, OR: [{ teamId: null }, { teamId }] };
   const { done, refused } = await eachUser(waiting, handle, {
     hasEverWorked: (await db().user.count({ where: { transferTeamId: target } })) > 0,
