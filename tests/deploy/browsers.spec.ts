@@ -1,10 +1,10 @@
 // Debian's WebKitGTK and Firefox. WebKitGTK shares Safari's engine, but not its network layer.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { findPort, isListening } from '@/scripts/lib/processes';
 import { Gateway } from '../support/gateway';
-import { expect, test } from './helpers';
+import { expect, startTlsGateway, test } from './helpers';
 
 const byLabel = (label) =>
   `//*[self::a or self::button][@aria-label="${label}" or text()="${label}"]`;
@@ -86,14 +86,7 @@ for (const [name, startBrowser] of Object.entries({ WebKit: startWebKit, Firefox
       folder,
     }) => {
       test.setTimeout(120_000);
-      await run(
-        'openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert',
-      );
-      const [key, cert] = ['key', 'cert'].map((file) => readFileSync(join(folder, file)));
-      const gateway = await Gateway.start(
-        '127.0.0.1',
-        setting === 'https' ? { key, cert } : undefined,
-      );
+      const gateway = await (setting === 'https' ? startTlsGateway(run, folder) : Gateway.start());
       const url = gateway.origin.replace('127.0.0.1', 'localhost');
       const site = await launch({ APP_URL: url });
       site.person();

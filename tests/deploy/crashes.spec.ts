@@ -115,9 +115,7 @@ test('a crash in the middle of a deletion loses no revocation', async ({ launch 
   const person = site.person();
   const visitor = await site.signedIn(person);
   await whileAppleFails(site, { '/auth/revoke': 'hang' }, async () => {
-    const deletion = visitor
-      .fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } })
-      .catch(() => 'cut off');
+    const deletion = visitor.deleteAccount().catch(() => 'cut off');
     await expect.poll(() => site.apple.calls['/auth/revoke']).toBe(1);
     await site.restart();
     expect(await deletion).toBe('cut off');

@@ -110,10 +110,7 @@ const test = base.extend({
         expect([doctor.status, ready, outcome], doctor.output).toEqual([0, 200, '/account']);
         expect((await site.runDailyJob()).done).toBe(true);
         // This needs the session's date to be read rightly.
-        expect(
-          (await visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } }))
-            .status,
-        ).toBe(204);
+        expect((await visitor.deleteAccount()).status).toBe(204);
         expect(site.server.output()).not.toContain('SECURITY WARNING');
         expectNothingPersonalLogged(site);
       },

@@ -151,21 +151,22 @@ export async function checkRules(site, browser) {
   await test.step('a hook that fails is logged as theirs, changes nothing, and runs again', async () => {
     const [member, newcomer, visitor] = [site.visitor(), site.person(), site.visitor()];
     await member.signIn(site.person());
-    const remove = () =>
-      member.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
     await site.sql('ALTER TABLE "Note" RENAME TO n; ALTER TABLE "Invitation" RENAME TO i');
     expect([await visitor.signIn(newcomer), await visitor.user()]).toEqual([
       '/login?error=unavailable',
       null,
     ]);
     expect(await site.visitor().signIn(outsider())).toBe('/login?error=unavailable');
-    expect([(await remove()).status, (await member.user()).role]).toEqual([503, 'member']);
+    expect([(await member.deleteAccount()).status, (await member.user()).role]).toEqual([
+      503,
+      'member',
+    ]);
     await expect
       .poll(() => site.failures().map(({ reason }) => /^your (\w+) in lib\/auth/.exec(reason)?.[1]))
       .toEqual(['onSignUp', 'allowSignIn', 'onDelete']);
     await site.sql('ALTER TABLE n RENAME TO "Note"; ALTER TABLE i RENAME TO "Invitation"');
     expect([await visitor.signIn(newcomer), await notesOf(newcomer)]).toEqual(['/welcome', HELLO]);
-    expect((await remove()).status).toBe(204);
+    expect((await member.deleteAccount()).status).toBe(204);
   });
 
   await test.step("onDelete runs for the person's own deletion, and for Apple's", async () => {

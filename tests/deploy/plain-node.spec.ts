@@ -4,9 +4,8 @@ import { findPort } from '@/scripts/lib/processes';
 import { createP8, register, simulatorSettings } from '../apple-simulator/developer-account';
 import { startSimulator } from '../apple-simulator/server';
 import { addPerson } from '../apple-simulator/world';
-import { Gateway } from '../support/gateway';
 import { Visitor } from '../support/visitor';
-import { test as base, edit, expect } from './helpers';
+import { test as base, edit, expect, startTlsGateway } from './helpers';
 
 const manual = readFileSync('docs/plain-node.md', 'utf8');
 const code = /```ts\n([^]*?)\n```/.exec(manual)[1];
@@ -20,11 +19,7 @@ const test = base.extend({
     await apple.stop();
   },
   https: async ({ run, folder }, use) => {
-    await run(
-      'openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert',
-    );
-    const [key, cert] = ['key', 'cert'].map((file) => readFileSync(join(folder, file)));
-    const gateway = await Gateway.start('127.0.0.1', { key, cert });
+    const gateway = await startTlsGateway(run, folder);
     await use(gateway);
     gateway.stop();
   },

@@ -22,8 +22,6 @@ const otherConnections = (url) =>
     `SELECT query FROM pg_stat_activity
     WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid()`,
   );
-const remove = (site, visitor) =>
-  visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
 
 async function connects(settings) {
   const pool = createPool(readDatabaseSettings(normalizeEnv(settings)).database, { isTimed: true });
@@ -49,7 +47,7 @@ test("before production's build has marked it, a preview refuses a database that
     APPLE_RELAY_URL: 'http://localhost:1',
     RELAY_SECRET: 'r'.repeat(32),
   });
-  expect([(await remove(site, visitor)).status, await site.count('User')]).toEqual([503, 1]);
+  expect([(await visitor.deleteAccount()).status, await site.count('User')]).toEqual([503, 1]);
   await expect.poll(() => site.failures()[0]?.reason).toContain(REFUSAL);
   const ready = async () => (await fetch(`${site.url}/api/health/ready`)).status;
   await site.restart({ ...production, APPLE_RELAY_URL: '', AUTH_SECRET: 'o'.repeat(32) });
@@ -64,7 +62,7 @@ test('a preview whose DATABASE_URL is its own needs no other setting', async ({ 
   const site = await launch(PREVIEW);
   const visitor = await site.signedIn();
   await site.restart();
-  expect((await remove(site, visitor)).status).toBe(204);
+  expect((await visitor.deleteAccount()).status).toBe(204);
 });
 
 test('a marked database is refused by any of its addresses, and a branch of it is migrated and works', async ({
@@ -156,8 +154,7 @@ test('a visitor stays on the link that they opened, whether the commit or the br
     expect(resolve(/action="(.*?)"/.exec(page)[1])).toBe(`https://${host}/api/auth/apple/callback`);
     expect(resolve(await visitor.finish(fields))).toBe(`https://${host}/a`);
 
-    const removeFrom = async (origin) =>
-      (await visitor.fetch('/api/account', { method: 'DELETE', headers: { origin } })).status;
+    const removeFrom = async (origin) => (await visitor.deleteAccount(origin)).status;
     expect([
       await removeFrom('https://other.example.test'),
       await removeFrom(`https://${host}`),

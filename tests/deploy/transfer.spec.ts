@@ -62,10 +62,7 @@ const finish = (settings) => capture(() => runFinish(appleOf(settings)));
 const ended = (status, text) => ({ status, output: expect.stringContaining(text) });
 const hiding = () => ({ consent: { scopes: ['email'], hidesEmail: true, forwards: true } });
 const deleteAccount = (site, { cookies }) =>
-  Object.assign(site.visitor(), { cookies }).fetch('/api/account', {
-    method: 'DELETE',
-    headers: { origin: site.url },
-  });
+  Object.assign(site.visitor(), { cookies }).deleteAccount();
 const failToSignIn = (site, person) =>
   whileAppleFails(site, { '/auth/token': 503 }, () => site.visitor().signIn(person));
 

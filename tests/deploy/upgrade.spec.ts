@@ -35,9 +35,7 @@ for (const commit of RELEASES) {
     const visitor = await site.signedIn(early);
     const user = await visitor.user();
     const leaver = await site.signedIn(leaving);
-    const remove = (who) =>
-      who.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
-    await whileAppleFails(site, { '/auth/revoke': 503 }, () => remove(leaver));
+    await whileAppleFails(site, { '/auth/revoke': 503 }, () => leaver.deleteAccount());
     const unlucky = site.visitor();
     await whileAppleFails(site, { '/auth/token': 503 }, () => unlucky.signIn(parked));
     await site.sql(`DELETE FROM "User" WHERE "firstName" = 'Parked'`);
@@ -59,7 +57,7 @@ for (const commit of RELEASES) {
     await site.signedIn(during);
     const onOld = Object.assign(site.visitor(), { cookies: newcomer.cookies });
     expect(await onOld.user()).toMatchObject({ firstName: 'Later' });
-    expect((await remove(onOld)).headers.get('apple-revocation')).toBe('revoked');
+    expect((await onOld.deleteAccount()).headers.get('apple-revocation')).toBe('revoked');
     await next.stop();
 
     // And with someone who has no Apple Account.
@@ -85,7 +83,9 @@ for (const commit of RELEASES) {
       'Other',
       200,
     ]);
-    expect([(await remove(other)).status, await site.count('SignInMethod')]).toEqual([204, 0]);
+    expect([(await other.deleteAccount()).status, await site.count('SignInMethod')]).toEqual([
+      204, 0,
+    ]);
 
     await site.restart({}, '.');
     expect(await visitor.user()).toEqual(user);

@@ -7,8 +7,6 @@ import {
   whileAppleFails,
 } from './fixtures';
 
-const deleteAccount = (site, visitor) =>
-  visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
 const ageSessions = (site) =>
   site.sql(`UPDATE "Session" SET "createdAt" = "createdAt" - interval '11 minutes'`);
 
@@ -51,7 +49,7 @@ test('deletion needs a session, a confirmation and a sign-in from the last 10 mi
   const visitor = await site.signedIn();
   const submit = async (fields) =>
     (await visitor.post('/api/account/delete', fields)).headers.get('location');
-  expect((await deleteAccount(site, site.visitor())).status).toBe(401);
+  expect((await site.visitor().deleteAccount()).status).toBe(401);
   expect(await submit({})).toBe(`${site.url}/account/delete`);
 
   const someoneElse = await (await site.signedIn()).user();
@@ -59,7 +57,7 @@ test('deletion needs a session, a confirmation and a sign-in from the last 10 mi
 
   await ageSessions(site);
   expect(await submit({ confirm: (await visitor.user()).id })).toBe(`${site.url}/account/delete`);
-  const response = await deleteAccount(site, visitor);
+  const response = await visitor.deleteAccount();
   expect([response.status, (await response.json()).error]).toEqual([
     403,
     'reauthentication_required',
@@ -73,7 +71,7 @@ test('while Apple is down the account goes now, and each token is revoked later'
   const person = site.person({ firstName: 'Samantha' });
   const [web, ios] = [await site.signedIn(person), await signedInOnIos(site, person)];
   const response = await whileAppleFails(site, { '/auth/revoke': 'down' }, () =>
-    deleteAccount(site, web),
+    web.deleteAccount(),
   );
   expect([response.status, response.headers.get('apple-revocation')]).toEqual([204, 'pending']);
   expect([await web.user(), await ios.user()]).toEqual([null, null]);
@@ -94,7 +92,7 @@ test('while Apple is down the account goes now, and each token is revoked later'
 test('a new sign-up is not harmed by the revocation that was still owed', async ({ site }) => {
   const person = site.person();
   const ios = await signedInOnIos(site, person);
-  await whileAppleFails(site, { '/auth/revoke': 503 }, () => deleteAccount(site, ios));
+  await whileAppleFails(site, { '/auth/revoke': 503 }, () => ios.deleteAccount());
   const web = await site.signedIn(person);
 
   expect(await site.runDailyJob()).toMatchObject({

@@ -48,6 +48,10 @@ export class Visitor {
     });
   }
 
+  deleteAccount(origin = this.site.url): Promise<Response> {
+    return this.fetch('/api/account', { method: 'DELETE', headers: { origin } });
+  }
+
   /** Follows the sign-in link, and returns what the app asks of Apple. */
   async start(path = '/api/auth/apple'): Promise<URLSearchParams> {
     const response = await this.fetch(path);

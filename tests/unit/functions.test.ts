@@ -100,10 +100,7 @@ test.for([
   ['deleteAccount', (visitor) => call(visitor, 'deleteAccount')],
   ['the name form', (visitor) => visitor.post('/api/account/name')],
   ['the sign-out route', (visitor) => visitor.post('/api/auth/sign-out')],
-  [
-    'the deletion route',
-    (visitor) => visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } }),
-  ],
+  ['the deletion route', (visitor) => visitor.deleteAccount()],
 ])("%s deletes useUser()'s cookie", async ([, change]) => {
   const visitor = await site.signedIn();
   visitor.cookies.set('siwa.shown', '1');
@@ -124,10 +121,7 @@ test('allowDelete is asked before a new sign-in is, and again in the transaction
     refusal,
     refusal,
   ]);
-  const response = await visitor.fetch('/api/account', {
-    method: 'DELETE',
-    headers: { origin: site.url },
-  });
+  const response = await visitor.deleteAccount();
   expect([response.status, await response.json()]).toEqual([
     409,
     { error: 'deletion_refused', error_description: sentence },

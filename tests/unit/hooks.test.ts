@@ -4,8 +4,6 @@ import { expect, test } from 'vitest';
 import { act } from '../apple-simulator/account-settings';
 import { call, setRules, site } from './in-process';
 
-const remove = (visitor) =>
-  visitor.fetch('/api/account', { method: 'DELETE', headers: { origin: site.url } });
 const fail = () => Promise.reject(new Error('no mailbox for sam@example.com'));
 
 /** Another transaction holds these rows until the function that this returns is called. */
@@ -68,7 +66,7 @@ test.for(['onDelete', 'onSignUp', 'allowDelete'])(
         const work =
           hook === 'onSignUp'
             ? visitor.signIn(person).then((path) => path === '/account')
-            : remove(visitor).then(({ ok }) => ok);
+            : visitor.deleteAccount().then(({ ok }) => ok);
         const [isDone] = await Promise.all([work, held.then(release)]);
         await sleep(200);
         return [
@@ -110,7 +108,7 @@ test.for([
   const [team, visitor] = [await newTeam(), await site.signedIn()];
   setRules({ onDelete: (tx) => hook(() => team.close(tx)) });
   const release = await team.hold();
-  const [response] = await Promise.all([remove(visitor), sleep(300).then(release)]);
+  const [response] = await Promise.all([visitor.deleteAccount(), sleep(300).then(release)]);
   await sleep(150);
   expect([response.status, await team.state()]).toEqual([status, state]);
 });
