@@ -16,7 +16,8 @@ const ownApp = [
   'app/api/{account,cron,health,health/ready}/route.ts',
 ];
 const ownTools = [
-  'scripts/{bench,doctor,lib,transfer}/**/*.ts',
+  'maintainer/bench/**/*.ts',
+  'scripts/{doctor,lib,transfer}/**/*.ts',
   'scripts/{change-schema,desktop-client,dev,standalone-build,test,vercel-build,with-auth}.ts',
   'tests/{apple-simulator,support}/**/*.ts',
   'tests/fixtures.ts',
@@ -36,7 +37,7 @@ export default defineConfig(
   ts.configs.recommended,
   // Playwright reads a fixture's needs from its first parameter, which must be a pattern.
   {
-    files: ['tests/**'],
+    files: ['tests/**', 'maintainer/**'],
     rules: { 'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }] },
   },
   // Which globals a plain script has depends on where it runs.

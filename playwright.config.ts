@@ -17,11 +17,11 @@ const whyNoE2e =
   (ROUTING.trailingSlash && 'next.config.ts sets trailingSlash') ||
   (!existsSync('app/(auth)') && 'app/(auth) has moved');
 if (whyNoE2e && !process.env.TEST_WORKER_INDEX) {
-  console.log(`tests/e2e is left out, since ${whyNoE2e}.`);
+  console.log(`maintainer/e2e is left out, since ${whyNoE2e}.`);
 }
 
 const isDeploy = Boolean(process.env.TEST_DEPLOYMENTS);
-const deploy = { testDir: 'tests/deploy', timeout: 900_000 };
+const deploy = { testDir: 'maintainer/deploy', timeout: 900_000 };
 
 export default defineConfig({
   projects: isDeploy
@@ -38,7 +38,7 @@ export default defineConfig({
         },
       ]
     : [
-        ...(whyNoE2e ? [] : [{ name: 'e2e', testDir: 'tests/e2e', fullyParallel: true }]),
+        ...(whyNoE2e ? [] : [{ name: 'e2e', testDir: 'maintainer/e2e', fullyParallel: true }]),
         // Yours: any other spec file in tests/.
         { name: 'product', testDir: 'tests', testIgnore: ourFolders },
       ],

@@ -27,7 +27,7 @@ main(async () => {
       ensureBuild(postgres.url),
     ]);
     for (const result of results) if (result.status === 'rejected') throw result.reason;
-    // Where tests/e2e is left out, you may have no spec yet. A filter must still find one.
+    // Where maintainer/e2e is left out, you may have no spec yet. A filter must still find one.
     const filter = args.length > 0 ? args : ['--pass-with-no-tests'];
     await runBin('@playwright/test', ['test', '--forbid-only', ...filter], { env });
   } finally {

@@ -18,7 +18,7 @@ const pages = [
 const manual = pages.map(read).join('\n');
 
 // The deployment tests build both apps, and type-check the snippets of docs/functions.md.
-const APPS = ['tests/example', 'tests/deploy/options-app'];
+const APPS = ['examples/notes', 'maintainer/deploy/options-app'];
 const snippets = [...manual.matchAll(/```(?:tsx?|prisma)\n\/\/ (\S+\.\w+)\n([^]*?)```/g)];
 
 test('the manual has snippets', () => expect(snippets.length).toBeGreaterThan(20));
@@ -63,7 +63,7 @@ test("the example's config uses every key", () => {
   ];
   expect(keys.length).toBeGreaterThan(6);
   for (const [, key] of keys) {
-    expect(read('tests/example/lib/auth.config.ts')).toMatch(
+    expect(read('examples/notes/lib/auth.config.ts')).toMatch(
       new RegExp(`^  (async )?${key}\\b`, 'm'),
     );
   }

@@ -1,0 +1,164 @@
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { collectOutput, findPort, isRunning } from '@/scripts/lib/processes';
+import { test as base, expect } from '../e2e/fixtures';
+import { Gateway } from '@/tests/support/gateway';
+import { oneAtATime } from '@/tests/support/lock';
+import { blankSettings } from '@/tests/support/server';
+import { lendBuildCache, linkPackages } from './project';
+
+export { expect };
+
+/** A newcomer's terminal: none of our settings, and nothing left by npm or Playwright. */
+const cleanEnv = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) =>
+      !(name in blankSettings) &&
+      !/^(npm_(package|lifecycle|config_local)|NODE_OPTIONS|FORCE_COLOR|TEST_|PW_|PORT$|POSTGRES_BIN$|__NEXT)/.test(
+        name,
+      ),
+  ),
+);
+
+/** npm asks its registry only for what it lacks. */
+const quickNpm = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
+
+/** Two development servers that start at once could both find the same ports free. */
+export const startingDev = (run) => oneAtATime('starting-dev', run);
+
+export const test = base.extend({
+  /** A folder that only its owner can enter, with a space in its name. */
+  folder: async ({}, use) => {
+    const folder = mkdtempSync(join(tmpdir(), 'siwa scratch '));
+    await use(folder);
+    const pointer = join(folder, '.dev/postgres/moved-to.txt');
+    if (existsSync(pointer)) {
+      rmSync(readFileSync(pointer, 'utf8'), { recursive: true, force: true });
+    }
+    rmSync(folder, { recursive: true, force: true });
+  },
+
+  /** Starts a command in a process group of its own, which is ended with the test. */
+  start: async ({ folder }, use) => {
+    const groups = [];
+    await use((command, { cwd = folder, env } = {}) => {
+      const [program, ...args] = Array.isArray(command) ? command : command.split(' ');
+      const child = spawn(program, args, {
+        cwd,
+        env: { ...cleanEnv, ...quickNpm, ...env },
+        detached: true,
+        stdio: ['ignore', 'pipe', 'pipe'],
+      });
+      groups.push(child.pid);
+      return Object.assign(child, { output: collectOutput(child), closed: once(child, 'close') });
+    });
+    for (const group of groups) if (membersOf(group).length > 0) process.kill(-group, 'SIGTERM');
+    await expect.poll(() => groups.flatMap(membersOf)).toEqual([]);
+  },
+
+  /** Runs a command, which must succeed, and returns its output. */
+  run: async ({ start }, use) => {
+    await use(async (command, options) => {
+      const child = start(command, options);
+      expect((await child.closed)[0], child.output()).toBe(0);
+      return child.output();
+    });
+  },
+
+  /** Clones the last commit. Where installing is not the point, `borrow` links this checkout's packages. */
+  clone: async ({ folder, run }, use) => {
+    await use(async ({ borrow = false, commit = 'HEAD' } = {}) => {
+      const isKnown = spawnSync('git', ['cat-file', '-e', commit]).status === 0;
+      test.skip(commit !== 'HEAD' && !isKnown, 'This history lacks that commit.');
+      await run(['git', 'clone', pathToFileURL(process.cwd()).href, '.']);
+      await run(['git', 'checkout', commit]);
+      if (!borrow) return;
+      linkPackages(folder);
+      lendBuildCache(folder);
+      await run('npx prisma generate');
+    });
+  },
+
+  /** Starts the development server, and waits for its first page. */
+  startDev: async ({ start }, use) => {
+    await use(async (command = 'npm run dev') => {
+      const { dev, url } = await startingDev(async () => {
+        const port = await findPort();
+        const started = {
+          dev: start(command, { env: { PORT: port } }),
+          url: `http://localhost:${port}`,
+        };
+        await waitForPage(started.dev, started.url);
+        return started;
+      });
+      async function stop() {
+        process.kill(-dev.pid, 'SIGINT');
+        await expect.poll(() => membersOf(dev.pid), { timeout: 20_000 }).toEqual([]);
+      }
+      return { url, output: dev.output, stop };
+    });
+  },
+});
+
+/** Replaces text that must be there. */
+export function edit(path, from, to) {
+  const before = readFileSync(path, 'utf8');
+  expect(before, path).toMatch(
+    from instanceof RegExp ? from : new RegExp(from.replace(/\W/g, '\\$&')),
+  );
+  writeFileSync(path, before.replace(from, to));
+}
+
+/** For a build whose types are beside the point. */
+export function skipTypeCheck(folder) {
+  const option = 'typescript: { ignoreBuildErrors: true },';
+  edit(join(folder, 'next.config.ts'), /NextConfig = \{|return \{/, `$& ${option}`);
+}
+
+export function membersOf(group) {
+  const rows = execFileSync('ps', ['-A', '-o', 'pgid=,stat=,pid=,args='], { encoding: 'utf8' })
+    .trim()
+    .split('\n');
+  return rows
+    .map((row) => row.trim().split(/\s+/))
+    .filter(([pgid, state]) => Number(pgid) === group && !state.startsWith('Z'))
+    .map(([, , pid, ...args]) => ({ pid: Number(pid), command: args.join(' ') }));
+}
+
+export async function waitForPage(child, url) {
+  const status = () =>
+    isRunning(child)
+      ? fetch(url).then(
+          ({ status }) => status,
+          () => 0,
+        )
+      : child.output();
+  await expect.poll(status, { timeout: 90_000, intervals: [200] }).toBe(200);
+}
+
+export async function signInAsSam(page) {
+  await page.getByRole('link', { name: 'Sign in with Apple' }).click();
+  await page.getByRole('button', { name: 'Continue' }).click();
+  await page.waitForURL(
+    (url) => url.hostname === 'localhost' && !url.pathname.startsWith('/api/auth/'),
+  );
+}
+
+export async function startTlsGateway(run, folder) {
+  await run('openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert');
+  const [key, cert] = ['key', 'cert'].map((file) => readFileSync(join(folder, file)));
+  return Gateway.start('127.0.0.1', { key, cert });
+}
+
+/** Lays examples/notes over a clone, by the steps in its README. */
+export async function layExample(clone, run) {
+  await clone({ borrow: true });
+  const steps = /```sh\n([^]*?)npm run dev/.exec(
+    readFileSync('examples/notes/README.md', 'utf8'),
+  )[1];
+  await run(['bash', '-ec', steps]);
+}

@@ -1,0 +1,248 @@
+// One app, from options-app/, that uses Next's options and usual libraries all at once: basePath,
+// trailingSlash, assetPrefix, a pages/ folder, next-intl with our pages under [locale], and next-themes.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { act } from '@/tests/apple-simulator/account-settings';
+import { iosCredential, watchErrors, whileDatabaseIsDown } from '../e2e/fixtures';
+import { Gateway } from '@/tests/support/gateway';
+import { APP_URIS, Site } from '@/tests/support/site';
+import { expect, signInAsSam, test } from './helpers';
+
+const FIXED_POLICY = "frame-ancestors 'none'; object-src 'none'; base-uri 'none'";
+
+test("Next's own options and its usual libraries", async ({
+  browser,
+  folder,
+  run,
+  start,
+  clone,
+}) => {
+  await clone({ borrow: true });
+  await run('npm install next-intl next-themes hono');
+  await run([
+    'bash',
+    '-ec',
+    `mkdir 'app/[locale]'; git mv 'app/(auth)' 'app/(strict)' 'app/[locale]/'
+    git rm -q app/{layout,error,not-found}.tsx; cp -r maintainer/deploy/options-app/. .`,
+  ]);
+  writeFileSync(
+    join(folder, 'public/plain.js'),
+    'var seen = window.name\nif (seen)\n  console.log("x")\n',
+  );
+  const assets = await Gateway.start();
+  const env = { ASSET_ORIGIN: assets.origin };
+  await run('npm run build', { env });
+  await run('npx eslint --max-warnings 0 app/api/me proxy.ts next.config.ts pages');
+
+  const site = await Site.start(process.env.TEST_POSTGRES_URL, env, folder);
+  const url = `${site.url}/app`;
+  assets.targetPort = site.server.port;
+  assets.intercept = (request, response) => {
+    response.setHeader('access-control-allow-origin', '*');
+    if (request.url === '/beacon') response.end();
+    request.url = `/app${request.url}`;
+  };
+  const get = (path, headers, method) => fetch(url + path, { headers, method, redirect: 'manual' });
+
+  await test.step('outside the proxy, the first request is redirected, and the rest are refused', async () => {
+    expect((await get('/en/private/')).headers.get('location')).toMatch(/^\/app\/sign-in\/?$/);
+    expect((await get('/api/me/', { accept: 'text/html' })).headers.get('location')).toBe(
+      `${url}/sign-in/`,
+    );
+    expect([(await get('/api/me/')).status, (await get('/api/hono/')).status]).toEqual([401, 401]);
+  });
+
+  const printed = await run('npm run doctor', { env: site.settings });
+  expect(printed).toContain('change the path /api/cron to /app/api/cron/');
+  const [returnUrl, notificationUrl, jobUrl] = ['Return', 'Notification', 'Daily job'].map(
+    (name) => new RegExp(`${name} URL +(\\S+)`).exec(printed)[1],
+  );
+  Object.assign(site.apple.registration, { returnUrls: [returnUrl], notificationUrl });
+  const [sam] = Object.values(site.apple.people);
+  const page = await browser.newPage({ locale: 'de' });
+  const heading = (text) => expect(page.getByRole('heading', { level: 1 })).toHaveText(text);
+  const cookie = async () => ({
+    cookie: (await page.context().cookies())
+      .map(({ name, value }) => `${name}=${value}`)
+      .join('; '),
+  });
+
+  await test.step("a German visitor signs in, inside the layout's header, theme and script", async () => {
+    const errors = watchErrors(page, []);
+    await page.goto(url);
+    await expect(page).toHaveURL(`${url}/de/`);
+    await page.getByRole('link', { name: 'Mine' }).click();
+    await heading('Bei Starter anmelden');
+    await page.reload();
+    await expect.poll(() => page.evaluate('window.tracked')).toBe(true);
+    const { width } = page.viewportSize();
+    const [nav, card] = [
+      await page.locator('nav').boundingBox(),
+      await page.locator('main').boundingBox(),
+    ];
+    expect([nav.width, card.x + card.width / 2]).toEqual([width, width / 2]);
+    await page.getByRole('button', { name: 'Dark' }).click();
+    await expect(page.locator('main')).toHaveCSS('background-color', 'rgb(26, 29, 35)');
+    await expect
+      .poll(() => page.locator('main a img').evaluate((img) => img.currentSrc))
+      .toMatch(/de_DE.*white/);
+
+    await page.getByRole('link', { name: 'Mit Apple anmelden' }).click();
+    await page.getByRole('button', { name: 'Continue' }).click();
+    await expect(page).toHaveURL(`${url}/de/account/`);
+    await page.getByLabel('Vorname', { exact: true }).fill('Samuel');
+    await page.getByRole('button', { name: 'Namen speichern' }).click();
+    await heading('Samuel Sample');
+    expect(errors.filter((text) => !text.includes('404'))).toEqual([]);
+  });
+
+  await test.step('the pages keep their headers, and nothing signed in can be stored', async () => {
+    const signedIn = await cookie();
+    for (const path of [
+      '/de/account/',
+      '/ar/account/delete/',
+      '/account/',
+      '/sign-in/',
+      '/de/button/',
+    ]) {
+      expect(Object.fromEntries((await get(path)).headers), path).toMatchObject({
+        'content-security-policy': FIXED_POLICY,
+        'x-frame-options': 'DENY',
+        'cache-control': expect.stringContaining('no-store'),
+        'referrer-policy': 'same-origin',
+      });
+    }
+    expect((await get('/de/')).headers.has('content-security-policy')).toBe(false);
+    expect((await get('/late/')).headers.get('cache-control')).toBe('public, s-maxage=600');
+    const late = await get('/late/', { cookie: signedIn.cookie.replace('NEXT_LOCALE=de', 'x=1') });
+    expect([late.headers.get('cache-control'), await late.text()]).toEqual([
+      'no-store',
+      expect.stringContaining(sam.email),
+    ]);
+    for (const path of ['/', '/de/', '/api/hono/', '/en/private/']) {
+      expect((await get(path, signedIn)).headers.get('cdn-cache-control'), path).toBe('no-store');
+    }
+    expect((await get('/plain.js', signedIn)).headers.get('cache-control')).toBe(
+      'public, max-age=0',
+    );
+    expect(await (await get('/api/me/', signedIn)).json()).toEqual({
+      name: 'Samuel Sample',
+      hasAll: true,
+      env: 'Corner shop',
+    });
+    const forged = { ...signedIn, origin: 'https://other.example', 'x-request-method': 'GET' };
+    expect((await get('/api/me/', forged, 'POST')).status).toBe(403);
+  });
+
+  await test.step('a strict page has its policy, or does not render', async () => {
+    for (const path of ['/pay/a/', '/de/pay/a%0Ab/', '/pay/a%2Fb/']) {
+      const response = await get(path);
+      expect([response.status, response.headers.get('content-security-policy')], path).toEqual([
+        200,
+        expect.stringContaining(`'self' ${assets.origin}; script-src 'nonce-`),
+      ]);
+    }
+    const errors = watchErrors(page, []);
+    await page.goto(`${url}/de/pay/a%0Ab/`, { waitUntil: 'networkidle' });
+    await heading('Pay');
+    expect(errors.filter((text) => /stylesheet|style-src/.test(text))).toEqual([]);
+    // A rewrite, and a path that the matcher leaves out.
+    for (const path of ['/buy/', '/de/pay/a.b']) {
+      const response = await get(path, { 'x-nonce': 'mine', 'x-nonce-signature': 'mine' });
+      expect([response.status, (await response.text()).includes('<h1>Pay')], path).toEqual([
+        500,
+        false,
+      ]);
+    }
+    await expect.poll(() => site.failures().at(-1)?.reason).toContain('got no policy');
+  });
+
+  await test.step('requireUser() in the root layout is an error that says so', async () => {
+    expect((await get('/de/sign-in/', { cookie: 'mistake=1' })).status).toBe(500);
+    await expect.poll(() => site.failures().at(-1).reason).toContain('Take it out of the layout');
+  });
+
+  await test.step('with marked-up messages, no word is left in English', async () => {
+    const other = await browser.newPage();
+    await other.goto(`${url}/sign-in/`);
+    await signInAsSam(other);
+    await other.close();
+    await site.sql(`UPDATE "User" SET "isPrivateEmail" = true, "emailDeliverable" = false;
+      UPDATE "Session" SET "lastSeenAt" = "lastSeenAt" - interval '3 hours'`);
+    const body = JSON.stringify(iosCredential(site, sam));
+    expect((await fetch(`${url}/api/auth/app/apple/`, { method: 'POST', body })).status).toBe(200);
+
+    async function check(path) {
+      if (path) await page.goto(url + path);
+      await expect(page.locator('main h1')).toBeVisible();
+      const text = await page.locator('main').evaluate((main) => {
+        const labels = [
+          ...main.querySelectorAll('[aria-label], [alt], [title], [placeholder]'),
+        ].flatMap((element) =>
+          ['aria-label', 'alt', 'title', 'placeholder'].map((name) => element.getAttribute(name)),
+        );
+        return [document.title, (main.closest('.siwa') ?? main).innerText, ...labels].join(' ');
+      });
+      const names = /Samuel Sample|sam@example\.com|Starter|Apple|Chrome|Linux/g;
+      expect(text.replace(names, '').match(/[a-z]+/gi), page.url()).toBeNull();
+      expect(
+        await page.locator('main').evaluate((main) => main.matches(':lang(ar):dir(rtl)')),
+      ).toBe(true);
+    }
+    for (const path of [
+      '/ar/account/?done=name&error=last_method',
+      '/ar/account/delete/',
+      '/ar/sign-in/?error=expired',
+      '/api/auth/app/authorize/',
+      '/api/auth/app/return/',
+      `/api/auth/app/authorize/?redirect_uri=${APP_URIS.link}`,
+    ]) {
+      await check(path);
+    }
+    await site.sql(`UPDATE "Session" SET "createdAt" = "createdAt" - interval '2 days'`);
+    for (const path of ['/ar/account/', '/ar/account/delete/']) await check(path);
+    await whileDatabaseIsDown(site, () => check('/ar/account/'));
+    const repost = await fetch(`${url}/api/auth/apple/callback/`, {
+      method: 'POST',
+      body: 'state=x',
+      headers: { cookie: 'NEXT_LOCALE=ar' },
+    });
+    expect((await repost.text()).replace(/<script[^]*|<[^>]*>/g, '')).not.toMatch(/[a-z]/i);
+  });
+
+  await test.step("Back shows no account from Next's own cache, after a sign-out", async () => {
+    await page.goto(`${url}/de/account/`);
+    await page.getByRole('link', { name: 'Corner shop' }).click();
+    await heading('Home');
+    await page.getByRole('button', { name: 'Leave' }).click();
+    await expect(page).toHaveTitle('Left');
+    await page.evaluate('history.back()');
+    await heading('Bei Starter anmelden');
+    await page.getByRole('link', { name: 'Corner shop' }).click();
+    await heading('Home');
+    await page.getByRole('link', { name: 'Private' }).click();
+    await heading('Bei Starter anmelden');
+  });
+
+  await test.step('an app, the daily job and a notification, at the addresses that are printed', async () => {
+    const desktop = start(['npm', 'run', 'desktop', '--', site.url]);
+    await expect.poll(desktop.output, { timeout: 30_000 }).toContain('code_challenge');
+    await page.goto(/http\S+code_challenge\S+/.exec(desktop.output())[0]);
+    await page.getByRole('button', { name: 'Continue' }).click();
+    expect([await desktop.closed, desktop.output()]).toEqual([
+      [0, null],
+      expect.stringContaining('Samuel Sample'),
+    ]);
+
+    const headers = { authorization: `Bearer ${site.settings.CRON_SECRET}` };
+    expect(await (await fetch(jobUrl, { headers, redirect: 'manual' })).json()).toMatchObject({
+      done: true,
+    });
+    expect((await fetch(notificationUrl, { method: 'POST', redirect: 'manual' })).status).toBe(400);
+    await act(site.apple, sam, 'delete-account');
+    expect(await site.count('User')).toBe(0);
+  });
+  await page.close();
+  assets.stop();
+  await site.stop();
+});

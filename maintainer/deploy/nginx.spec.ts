@@ -1,0 +1,146 @@
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { findPort, isListening } from '@/scripts/lib/processes';
+import { watchErrors } from '../e2e/fixtures';
+import { Server } from '@/tests/support/server';
+import { Site } from '@/tests/support/site';
+import { Visitor } from '@/tests/support/visitor';
+import { expect, signInAsSam, test } from './helpers';
+
+test.use({ ignoreHTTPSErrors: true });
+
+const env = { PATH: `${process.env.PATH}:/usr/sbin` };
+
+async function startPgBouncer(start, folder, directUrl) {
+  const { port: serverPort, password } = new URL(directUrl);
+  const port = await findPort();
+  writeFileSync(join(folder, 'users.txt'), `"postgres" "${password}"\n`);
+  const settings = `[databases]\n* = host=127.0.0.1 port=${serverPort}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
+unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\npool_mode = transaction\ndefault_pool_size = 2\n`;
+  writeFileSync(join(folder, 'pgbouncer.ini'), settings);
+  const pgbouncer = start(
+    ['pgbouncer', ...(process.getuid() === 0 ? ['-u', 'nobody'] : []), 'pgbouncer.ini'],
+    { env },
+  );
+  await expect.poll(() => isListening(port, '127.0.0.1')).toBe(true);
+  return { pgbouncer, pooledUrl: directUrl.replace(`:${serverPort}/`, `:${port}/`) };
+}
+
+/** The manual's own file, with only the ports and the certificate changed. */
+async function startNginx(start, run, folder, port, servers) {
+  await run(
+    'openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout privkey.pem -out fullchain.pem',
+  );
+  const sample = readFileSync('docs/nginx.conf', 'utf8')
+    .replace('listen 8443', `listen 127.0.0.1:${port}`)
+    .replace(/:300([12]);/g, (_, number) => `:${servers[number - 1].port};`)
+    .replaceAll('/etc/ssl/example.com/', '');
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${kind};`,
+  );
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; pid nginx.pid; events {} http { access_log off; ${temporary.join('')}\n${sample}}`,
+  );
+  start(['nginx', '-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], { env });
+  await expect.poll(() => isListening(port, '127.0.0.1')).toBe(true);
+}
+
+test('two instances work behind nginx with TLS and PgBouncer', async ({
+  page,
+  folder,
+  start,
+  run,
+}) => {
+  chmodSync(folder, 0o755);
+  const port = await findPort();
+  const url = `https://localhost:${port}`;
+  const site = await Site.start(process.env.TEST_POSTGRES_URL, {
+    APP_URL: url,
+    TRUSTED_PROXY_HOPS: '1',
+  });
+  const { pgbouncer, pooledUrl } = await startPgBouncer(start, folder, site.settings.DATABASE_URL);
+  const settings = { ...site.settings, DATABASE_URL: pooledUrl };
+  await site.server.stop();
+  const startInstance = async (instancePort) =>
+    new Server(instancePort, settings, { hostname: '0.0.0.0' }).ready();
+  const first = await startInstance(await findPort());
+  const secondPort = await findPort();
+  await startNginx(start, run, folder, port, [first, { port: secondPort }]);
+
+  // Only the first instance runs when the sign-in starts, and only the second when it ends.
+  const errors = watchErrors(page);
+  const response = await page.goto(url);
+  expect(response.headers()['strict-transport-security']).toContain('max-age=31536000');
+  await page.getByRole('link', { name: 'Sign in with Apple' }).click();
+  await expect(page.getByText('This is not Apple')).toBeVisible();
+  const cookies = async () =>
+    (await page.context().cookies())
+      .map(({ name, secure, httpOnly, sameSite }) => [
+        name.split('.', 2).join('.'),
+        secure && httpOnly,
+        sameSite,
+      ])
+      .sort();
+  expect(await cookies()).toEqual([
+    ['__Host-siwa.attempt', true, 'None'],
+    ['__Host-siwa.browser', true, 'Lax'],
+  ]);
+  await first.stop();
+  const second = await startInstance(secondPort);
+  // nginx leaves an instance alone for ten seconds after it refused a connection.
+  const health = async () => (await page.request.get(`${url}/api/health/ready`)).status();
+  await expect.poll(health, { timeout: 30_000 }).toBe(200);
+
+  const callbacks = [];
+  page.on('request', (request) => request.url().endsWith('/callback') && callbacks.push(request));
+  await page.getByRole('button', { name: 'Continue' }).click();
+  await expect(page).toHaveURL(`${url}/account`);
+  expect(callbacks).toHaveLength(1);
+  expect(await cookies()).toEqual([
+    ['__Host-siwa.browser', true, 'Lax'],
+    ['__Host-siwa.session', true, 'Lax'],
+  ]);
+  expect(second.logs().map(({ event }) => event)).toEqual(['signed_in']);
+  expect(await site.sql('SELECT address FROM "RateLimit"')).toEqual([{ address: '127.0.0.1/32' }]);
+
+  // From here on both run. Signing in again replaces the session, though its cookie is not sent.
+  const restarted = await startInstance(first.port);
+  await page.goto(`${url}/api/auth/apple`);
+  await page.getByRole('button', { name: 'Continue' }).click();
+  await expect(page.getByRole('listitem')).toHaveCount(1);
+  await page.getByLabel('First name').fill('Edited');
+  await page.getByRole('button', { name: 'Save name' }).click();
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Edited Sample');
+
+  // Many requests at once, over PgBouncer's two connections.
+  const [sam] = Object.values(site.apple.people);
+  const others = Array.from(
+    { length: 10 },
+    () =>
+      new Visitor(
+        { url: `http://127.0.0.1:${secondPort}`, apple: site.apple },
+        { 'x-forwarded-host': `localhost:${port}` },
+      ),
+  );
+  expect(new Set(await Promise.all(others.map((other) => other.signIn(sam))))).toEqual(
+    new Set([`${url}/account`]),
+  );
+  const job = await page.request.get(`${url}/api/cron`, {
+    headers: { authorization: `Bearer ${settings.CRON_SECRET}` },
+  });
+  expect(await job.json()).toMatchObject({ done: true, tasks: { tokenChecks: { valid: 1 } } });
+  await page.reload();
+  await page.getByRole('button', { name: 'End all other sessions' }).click();
+  await expect(page.getByRole('listitem')).toHaveCount(1);
+
+  await page.getByRole('button', { name: 'Sign out' }).click();
+  await signInAsSam(page);
+  await page.getByRole('link', { name: 'Delete account' }).click();
+  await page.getByLabel('I understand').check();
+  await page.getByRole('button', { name: 'Delete my account' }).click();
+  await expect(page.getByRole('status')).toContainText('no longer linked');
+  expect(errors).toEqual([]);
+  expect(pgbouncer.output()).toContain('login attempt');
+  await Promise.all([restarted.stop(), second.stop(), site.stop()]);
+});

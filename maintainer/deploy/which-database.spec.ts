@@ -1,0 +1,200 @@
+// Two real databases, "live" and "development". For each command and each arrangement of settings,
+// which of them changed?
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { findPort } from '@/scripts/lib/processes';
+import { createDatabase, query } from '@/tests/support/database';
+import { NEW_TEAM } from '@/tests/support/transfer';
+import { test as base, expect, startingDev } from './helpers';
+import { copyProject } from './project';
+
+const COMMANDS = {
+  migrate: ['npm run db:migrate', `SELECT FROM pg_tables WHERE tablename = 'migrated'`],
+  prisma: [
+    'npx prisma db execute --file probe.sql',
+    `SELECT FROM pg_tables WHERE tablename = 'executed'`,
+  ],
+  'migrate:dev': ['npm run db:migrate:dev', `SELECT FROM pg_tables WHERE tablename = 'migrated'`],
+  transfer: [
+    `npm run transfer -- prepare --to ${NEW_TEAM}`,
+    'SELECT FROM "User" WHERE "transferSub" IS NOT NULL',
+  ],
+};
+
+const [LIVE, DEV] = ['DATABASE_URL=LIVE', 'DATABASE_URL=DEVELOPMENT'];
+const [LIVE_DIRECT, DEV_DIRECT] = [
+  'DATABASE_URL_UNPOOLED=LIVE',
+  'DATABASE_URL_UNPOOLED=DEVELOPMENT',
+];
+const PRODUCTION = '.env.production.local';
+
+// What changed, and where the command said that it came from. "stops" changed nothing and exited with 1.
+// prettier-ignore
+const TABLE = [
+  // settings                                                    db:migrate, transfer, doctor      db:migrate:dev                          other Prisma commands, if different
+  [{ [PRODUCTION]: [LIVE, LIVE_DIRECT], '.env.local': [DEV] },   `live from ${PRODUCTION}`,        'development from .env.local'],
+  [{ [PRODUCTION]: [LIVE], '.env.local': [DEV, DEV_DIRECT] },    `live from ${PRODUCTION}`,        'development from .env.local'],
+  [{ '.env.production': [LIVE], '.env.local': [DEV_DIRECT] },    'live from .env.production',      'embedded',                             'stops'],
+  [{ '.env': [LIVE, LIVE_DIRECT], '.env.development': [DEV] },   'live from .env',                 'development from .env.development'],
+  [{ '.env.development.local': [DEV], [PRODUCTION]: ['DATABASE_URL='], '.env': [LIVE] }, 'stops',  'development from .env.development.local'],
+  [{ shell: [DEV], '.env.local': [LIVE, LIVE_DIRECT] },          'development from the environment', 'development from the environment'],
+  [{ shell: [DEV_DIRECT], '.env.local': [LIVE] },                'stops',                          'stops'],
+];
+
+const test = base.extend({
+  project: async ({ folder, site, postgresUrl, start }, use) => {
+    copyProject(folder);
+    mkdirSync(join(folder, 'prisma/migrations/99999999999999_probe'));
+    writeFileSync(
+      join(folder, 'prisma/migrations/99999999999999_probe/migration.sql'),
+      'CREATE TABLE migrated ()',
+    );
+    writeFileSync(join(folder, 'probe.sql'), 'CREATE TABLE executed ()');
+    const urls = {
+      live: await createDatabase(postgresUrl),
+      development: await createDatabase(postgresUrl),
+    };
+    const { sub } = site.person({ consent: { scopes: [], hidesEmail: false, forwards: true } });
+    for (const url of Object.values(urls)) {
+      await query(
+        url,
+        'INSERT INTO "User" (id, "appleSub", "signedInAt") VALUES (gen_random_uuid(), $1, now())',
+        [sub],
+      );
+    }
+
+    let [env, files] = [{}, []];
+    await use({
+      urls,
+      start: (command, more) => start(command, { env: { ...env, ...more } }),
+      arrange({ shell = [], ...contents }) {
+        const fill = (line) => line.replace(/LIVE|DEVELOPMENT/, (name) => urls[name.toLowerCase()]);
+        for (const name of files) rmSync(join(folder, name));
+        files = Object.keys(contents);
+        for (const name of files) {
+          writeFileSync(join(folder, name), contents[name].map(fill).join('\n'));
+        }
+        const given = Object.fromEntries(shell.map((line) => fill(line).split('=')));
+        env = { ...site.settings, DATABASE_URL: undefined, ...given };
+      },
+      async changed(trace) {
+        const names = [];
+        for (const [name, url] of Object.entries(urls)) {
+          if ((await query(url, trace)).length) names.push(name);
+        }
+        return names.join(' and ');
+      },
+      async reset() {
+        const undo = `DROP TABLE IF EXISTS migrated, executed; UPDATE "User" SET "transferSub" = NULL, "transferTeamId" = NULL;
+          DELETE FROM _prisma_migrations WHERE migration_name LIKE '%probe'`;
+        for (const url of Object.values(urls)) await query(url, undo);
+      },
+    });
+  },
+});
+
+test('each command changes the database that the rule names, and says so first', async ({
+  project,
+}) => {
+  const { password, host } = new URL(project.urls.live);
+  function readFirstLine(output) {
+    expect(output).not.toContain(password);
+    const [, name, source] =
+      new RegExp(`^Database  (\\w+) at ${host}, from (.*)`, 'm').exec(output) ?? [];
+    const label = Object.keys(project.urls).find((label) =>
+      project.urls[label].endsWith(`/${name}`),
+    );
+    return { label, source };
+  }
+  async function outcomeOf(name) {
+    const [command, trace] = COMMANDS[name];
+    const child = project.start(command);
+    const [status] = await child.closed;
+    const { label = '', source } = readFirstLine(child.output());
+    expect(await project.changed(trace), child.output()).toBe(label);
+    if (status !== 0) return label ? child.output() : 'stops';
+    return child.output().includes('from embedded PostgreSQL')
+      ? 'embedded'
+      : `${label} from ${source}`;
+  }
+
+  for (const [
+    index,
+    [settings, production, development, prisma = development],
+  ] of TABLE.entries()) {
+    await test.step(JSON.stringify(settings), async () => {
+      project.arrange(settings);
+      // Two at a time, which leave different traces.
+      for (const [names, expected] of [
+        [
+          ['migrate', 'prisma'],
+          [production, prisma],
+        ],
+        [
+          ['migrate:dev', 'transfer'],
+          [development, production],
+        ],
+      ]) {
+        expect(await Promise.all(names.map(outcomeOf)), names.join()).toEqual(expected);
+        await project.reset();
+      }
+      if (index !== 1) return;
+      const doctor = project.start('npm run doctor');
+      await doctor.closed;
+      expect(readFirstLine(doctor.output())).toEqual({ label: 'live', source: PRODUCTION });
+      expect(doctor.output()).not.toContain('DATABASE_URL_UNPOOLED cannot');
+    });
+  }
+});
+
+test("npm run dev's advice, and the tests' build, leave the live database alone", async ({
+  project,
+  folder,
+}) => {
+  await test.step('the advice of the launcher and of the log', async () => {
+    // A form of 127.0.0.1 that the launcher does not know, so it plays another machine.
+    project.arrange({
+      [PRODUCTION]: [LIVE, LIVE_DIRECT],
+      '.env.local': [`${DEV}?host=::ffff:127.0.0.1`],
+    });
+    const port = await findPort();
+    const dev = await startingDev(async () => {
+      const child = project.start('npm run dev', { APP_URL: `http://localhost:${port}` });
+      await expect
+        .poll(child.output, { timeout: 60_000 })
+        .toMatch(/yourself: [^]*Ready in|Ready in[^]*yourself: /);
+      return child;
+    });
+    expect(dev.output()).toMatch(
+      /Database {2}test_\w+ at ::ffff:127\.0\.0\.1:\d+, from \.env\.local/,
+    );
+    const advice = /yourself: (.*)/.exec(dev.output())[1];
+    expect((await fetch(`http://localhost:${port}/api/health/ready`)).status).toBe(503);
+    await expect.poll(dev.output).toContain(`is missing. Run ${advice}"`);
+    process.kill(-dev.pid, 'SIGINT');
+    await dev.closed;
+
+    expect(await project.changed(COMMANDS.migrate[1])).toBe('');
+    await project.start(advice).closed;
+    expect(await project.changed(COMMANDS.migrate[1])).toBe('development');
+  });
+
+  await test.step('a prerendered page that calls db()', async () => {
+    project.arrange({ [PRODUCTION]: [LIVE, LIVE_DIRECT], shell: [LIVE] });
+    // Only that page, so that the build is quick.
+    for (const path of ['app', 'proxy.ts', 'instrumentation.ts', '.next']) {
+      rmSync(join(folder, path), { recursive: true, force: true });
+    }
+    mkdirSync(join(folder, 'app'));
+    const files = {
+      'next.config.ts': 'export default { typescript: { ignoreBuildErrors: true } };',
+      'app/layout.tsx': 'export default ({ children }) => <html><body>{children}</body></html>;',
+      'app/page.tsx': `import { db } from '@/lib/db'; export default async () => 'Users: ' + await db().user.count();`,
+      'prepare.ts': `import { whilePrepared } from './tests/support/prepared'; await whilePrepared(async () => {});`,
+    };
+    for (const [path, text] of Object.entries(files)) writeFileSync(join(folder, path), text);
+    const build = project.start('node --import tsx prepare.ts');
+    expect((await build.closed)[0], build.output()).toBe(0);
+    expect(readFileSync(join(folder, '.next/server/app/index.html'), 'utf8')).toContain('Users: 0');
+  });
+});

@@ -1,0 +1,117 @@
+import { signInPath } from '@/tests/support/rules';
+import { expect, expectReasons, test } from './fixtures';
+
+const WEEK = 7 * 86_400;
+
+const faults = [
+  ['a wrong issuer', 'wrong iss', ({ claims }) => (claims.iss = 'https://account.apple.com')],
+  ['a wrong audience', 'wrong aud', ({ claims }) => (claims.aud = 'com.other.web')],
+  ["our own iOS app's audience", 'wrong aud', ({ claims }) => (claims.aud = 'com.example.ios')],
+  ['an extra audience', 'extra aud', ({ claims }) => (claims.aud = [claims.aud, 'com.other.web'])],
+  ['no sub', 'missing sub', ({ claims }) => delete claims.sub],
+  ['an empty sub', 'malformed sub', ({ claims }) => (claims.sub = '')],
+  ['no iat', 'missing iat', ({ claims }) => delete claims.iat],
+  ['no exp', 'missing exp', ({ claims }) => delete claims.exp],
+  ['a past exp', 'expired', ({ claims }) => (claims.exp = claims.iat - 120)],
+  ['an iat a week ago', 'too old', ({ claims }) => (claims.iat -= WEEK)],
+  ['an iat next week', 'wrong iat', ({ claims }) => (claims.iat += WEEK)],
+  ['a wrong nonce', 'wrong nonce', ({ claims }) => (claims.nonce = 'other')],
+  ['a wrong c_hash', 'wrong c_hash', ({ claims }) => (claims.c_hash = 'A'.repeat(22))],
+  ['a bad signature', 'bad signature', (draft) => (draft.signingKey = 1)],
+  ['alg none', 'wrong alg', ({ header }) => (header.alg = 'none')],
+  ['alg HS256', 'wrong alg', ({ header }) => (header.alg = 'HS256')],
+  ['an unknown kid', 'unknown kid', ({ header }) => (header.kid = 'other')],
+  ['no kid', 'unknown kid', ({ header }) => delete header.kid],
+];
+
+async function expectRefused(site, visitor, fields, reason, code = 'invalid_response') {
+  expect(await visitor.finish(fields)).toBe(signInPath(`error=${code}`));
+  await expectReasons(site, reason);
+  expect(await site.count('Session')).toBe(0);
+  expect(await site.count('AppleGrant')).toBe(0);
+}
+
+for (const [kind, label, ...own] of [
+  [
+    'browser',
+    'id_token',
+    ['no nonce', 'missing nonce', ({ claims }) => delete claims.nonce],
+    ['no c_hash', 'missing c_hash', ({ claims }) => delete claims.c_hash],
+  ],
+  [
+    'exchanged',
+    'exchanged id_token',
+    ['a wrong at_hash', 'wrong at_hash', ({ claims }) => (claims.at_hash = 'A'.repeat(22))],
+  ],
+]) {
+  for (const [title, reason, tamper] of [...faults, ...own]) {
+    test(`the ${kind} token is refused with ${title}`, async ({ site }) => {
+      site.apple.faults.tamper = (draft) => draft.kind === kind && tamper(draft);
+      const visitor = site.visitor();
+      await expectRefused(
+        site,
+        visitor,
+        await visitor.authorize(site.person()),
+        `${label}: ${reason}`,
+      );
+      // Nothing is stored, and no code is spent, on the word of a bad first token.
+      if (kind === 'browser') {
+        expect([await site.count('User'), site.apple.calls['/auth/token']]).toEqual([0, undefined]);
+      }
+    });
+  }
+}
+
+test('the exchanged token may lack the nonce only if a first token had it', async ({
+  site,
+  launch,
+}) => {
+  const tamper = ({ kind, claims }) => kind === 'exchanged' && delete claims.nonce;
+  site.apple.faults.tamper = tamper;
+  expect(await (await site.signedIn()).user()).not.toBeNull();
+
+  const codeOnly = await launch({ APPLE_RESPONSE_TYPE: 'code' });
+  codeOnly.apple.faults.tamper = tamper;
+  const visitor = codeOnly.visitor();
+  const fields = await visitor.authorize(codeOnly.person());
+  await expectRefused(codeOnly, visitor, fields, 'exchanged id_token: missing nonce');
+});
+
+test('the two tokens must agree on sub', async ({ site }) => {
+  site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && (claims.sub = 'other');
+  const visitor = site.visitor();
+  await expectRefused(
+    site,
+    visitor,
+    await visitor.authorize(site.person()),
+    'the two tokens disagree on sub',
+  );
+});
+
+for (const [title, edit, reason, code] of [
+  [
+    'a wrong state',
+    (fields) => fields.set('state', 'other'),
+    'no attempt matches the state',
+    'expired',
+  ],
+  ['no state', (fields) => fields.delete('state'), 'missing state'],
+  ['a repeated state', (fields) => fields.append('state', fields.get('state')), 'repeated state'],
+  ['no code', (fields) => fields.delete('code'), 'missing code'],
+  ['another code', (fields) => fields.set('code', 'other'), 'id_token: wrong c_hash'],
+  ['no token', (fields) => fields.delete('id_token'), 'missing id_token'],
+  ['a token that is no JWT', (fields) => fields.set('id_token', 'x.y.z'), 'id_token: malformed'],
+]) {
+  test(`a callback is refused with ${title}`, async ({ site }) => {
+    const visitor = site.visitor();
+    const fields = await visitor.authorize(site.person());
+    edit(fields);
+    await expectRefused(site, visitor, fields, reason, code);
+  });
+}
+
+test('in form_post mode, a response in the query signs nobody in', async ({ site }) => {
+  const visitor = site.visitor();
+  await visitor.fetch(`/api/auth/apple/callback?${await visitor.authorize(site.person())}`);
+  expect(await site.count('User')).toBe(0);
+});
