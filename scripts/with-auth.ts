@@ -1,7 +1,7 @@
 // Next loads this file with its config, and knows no "@/".
 import type { NextConfig } from 'next';
 import { MAX_PROXIED_BODY_BYTES } from '../lib/http/limits';
-import { loadEnvFiles } from './lib/env-files';
+import { loadEnvFiles } from '../lib/settings/env-files';
 import { fixedHeaders, pageHeaders, privateAnswers } from './lib/headers';
 import { listMigrations } from './lib/migrations';
 import { findPages } from './lib/pages';

@@ -10,7 +10,7 @@ import {
   usesPreviewUrl,
 } from '../../lib/settings/database';
 import { type Env, isLoopback } from '../../lib/settings/fields';
-import { ENVIRONMENT, loadEnvFiles, type Mode } from './env-files';
+import { ENVIRONMENT, loadEnvFiles, type Mode } from '../../lib/settings/env-files';
 
 export interface Choice {
   /** The app's. */

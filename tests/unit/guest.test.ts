@@ -15,7 +15,7 @@ await vi.hoisted(async () => {
   process.env.BUILT_WITH_PAGES = JSON.stringify([['^/pay/.+$', 'strict']]);
 });
 vi.mock('@/lib/auth.config', () => ({ default: {} }));
-vi.mock('@/scripts/lib/env-files', () => ({ loadEnvFiles() {} }));
+vi.mock('@/lib/settings/env-files', () => ({ loadEnvFiles() {} }));
 vi.mock('@/lib/config', async (original) => ({ ...(await original()), isDevelopment: true }));
 for (const [name, value] of Object.entries(validSettings)) vi.stubEnv(name, value);
 

@@ -1,4 +1,4 @@
-// Next documents only loadEnvConfig(). These pin what else scripts/lib/env-files.ts uses of @next/env,
+// Next documents only loadEnvConfig(). These pin what else lib/settings/env-files.ts uses of @next/env,
 // so that an upgrade which changes it fails here.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';

@@ -144,7 +144,7 @@ test.each([
   ],
 ])('a .env file with %s is read rightly, or named', (_form, bytes, status, output) => {
   writeFileSync(join(folder, '.env'), bytes);
-  const script = `import { loadEnvFiles } from './scripts/lib/env-files.ts';
+  const script = `import { loadEnvFiles } from './lib/settings/env-files.ts';
     loadEnvFiles('production', ${JSON.stringify(folder)});
     console.log(process.env.FIRST + '|' + process.env.SECOND);`;
   const run = spawnSync(
