@@ -1,6 +1,6 @@
 // Yours to change. See docs/next.md for what withAuth adds.
 import type { NextConfig } from 'next';
-import { withAuth } from './scripts/with-auth';
+import { withAuth } from './lib/next/with-auth';
 
 const nextConfig: NextConfig = {};
 

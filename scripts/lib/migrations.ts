@@ -1,7 +1,1 @@
-import { readdirSync } from 'node:fs';
-
-export function listMigrations(): string[] {
-  return readdirSync('prisma/migrations', { withFileTypes: true })
-    .filter((entry) => entry.isDirectory())
-    .map((entry) => entry.name);
-}
+export { listMigrations } from '../../lib/next/migrations';

@@ -5,8 +5,8 @@ import { expect, test, vi } from 'vitest';
 import { runHook } from '@/lib/account/hooks';
 import { authProxy } from '@/lib/auth/proxy';
 import { sitePath } from '@/lib/settings/built';
-import { privateAnswers } from '@/scripts/lib/headers';
-import { withAuth } from '@/scripts/with-auth';
+import { privateAnswers } from '@/lib/next/headers';
+import { withAuth } from '@/lib/next/with-auth';
 import { HAS_STRICT } from '../support/rules';
 import { validSettings } from './valid-settings';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findPages } from '@/scripts/lib/pages';
+import { findPages } from '@/lib/next/pages';
 
 const ours = ['(auth)/layout.tsx', '(auth)/sign-in/page.tsx', '(auth)\\account\\page.tsx'];
 const policyOf = (path, ...files) =>

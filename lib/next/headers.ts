@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import type { NextConfig } from 'next';
-import { CACHE_HEADERS, CREDENTIALS } from '../../lib/http/limits';
+import { CACHE_HEADERS, CREDENTIALS } from '../http/limits';
 import { escapePattern } from './pages';
 
 type Rule = Awaited<ReturnType<NonNullable<NextConfig['headers']>>>[number];
