@@ -1,9 +1,5 @@
-import { defineConfig } from 'vitest/config';
+// For the unit tests of the sign-in, in tests/unit. Yours use vitest.config.mts in the root.
+import { mergeConfig } from 'vitest/config';
+import { vitestBase } from './support/vitest-base.ts';
 
-export default defineConfig({
-  resolve: {
-    alias: { '@': process.cwd(), 'server-only': 'next/dist/compiled/server-only/empty.js' },
-  },
-  // On two cores the default is one worker, which would sit idle while a test waits out a time limit.
-  test: { testTimeout: 20_000, maxWorkers: 2 },
-});
+export default mergeConfig(vitestBase, { test: { dir: 'tests/unit' } });

@@ -6,7 +6,7 @@ import { oneAtATime } from './lock';
 
 const STAMP = '.next/built-for-tests';
 const NOT_SOURCE =
-  /^(\.(?!env)|(node_modules|tests|test-results|docs|generated)$|next-env)|buildinfo$/;
+  /^(\.(?!env)|(node_modules|tests|test-results|docs|generated|maintainer|examples)$|next-env)|buildinfo$/;
 
 /** A folder's own time shows a deletion. */
 function lastChange(folder = '.'): number {
