@@ -8,8 +8,9 @@ import { getConfig } from '@/lib/config';
 
 export * from '@/app/_components/blocking';
 
+/** Wraps the starter's pages in the `siwa` element, to which their styles are limited. */
 export default async function Layout({ children }: { children: ReactNode }): Promise<ReactNode> {
-  // A build has no settings.
+  // Render at request time, because a build has no environment variables for getConfig().
   await connection();
   const { apple, usesSimulator } = getConfig();
   const { lang, simulator, crashTitle, crashText, tryAgain } = await getMessages();

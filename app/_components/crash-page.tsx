@@ -3,10 +3,11 @@
 import { createContext, type ReactNode, use } from 'react';
 import { english, type Messages } from '@/lib/auth/messages';
 
-/** An error page runs in the browser, so a layout above it supplies its words. */
+/** An error page is a client component and cannot call `getMessages()`, so its layout provides the text. */
 export const CrashWords =
   createContext<Pick<Messages, 'crashTitle' | 'crashText' | 'tryAgain'>>(english);
 
+/** The error page of the starter's own pages. */
 export default function CrashPage(): ReactNode {
   const { crashTitle, crashText, tryAgain } = use(CrashWords);
   return (

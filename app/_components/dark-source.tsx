@@ -2,25 +2,32 @@
 
 import { type ReactNode, useSyncExternalStore } from 'react';
 
-const SYSTEM = '(prefers-color-scheme: dark)';
+// Media queries for the dark image.
+const ALWAYS = 'all';
+const NEVER = 'not all';
+const IF_SYSTEM_IS_DARK = '(prefers-color-scheme: dark)';
 
-function watchRoot(listener: () => void): () => void {
+function watchHtmlAttributes(listener: () => void): () => void {
   const observer = new MutationObserver(listener);
   observer.observe(document.documentElement, { attributes: true });
   return () => observer.disconnect();
 }
 
-function readMedia(): string {
-  const isChosen = (theme: string): boolean =>
-    document.documentElement.matches(
-      `.${theme}, [data-theme='${theme}'], [style*='color-scheme: ${theme};']`,
-    );
-  return isChosen('dark') ? 'all' : isChosen('light') ? 'not all' : SYSTEM;
+/** Whether a theme toggle has marked `<html>` with this theme. The stylesheets use the same selectors. */
+function isChosen(theme: 'light' | 'dark'): boolean {
+  return document.documentElement.matches(
+    `.${theme}, [data-theme='${theme}'], [style*='color-scheme: ${theme};']`,
+  );
 }
 
-/** An image for dark pages. A media query alone knows the system's setting, and not a theme toggle's. */
+function readMediaQuery(): string {
+  if (isChosen('dark')) return ALWAYS;
+  if (isChosen('light')) return NEVER;
+  return IF_SYSTEM_IS_DARK;
+}
+
+/** A `<picture>`'s image for dark pages. Unlike a fixed media query, it also follows a theme toggle. */
 export function DarkSource({ srcSet }: { srcSet: string }): ReactNode {
-  return (
-    <source media={useSyncExternalStore(watchRoot, readMedia, () => SYSTEM)} srcSet={srcSet} />
-  );
+  const media = useSyncExternalStore(watchHtmlAttributes, readMediaQuery, () => IF_SYSTEM_IS_DARK);
+  return <source media={media} srcSet={srcSet} />;
 }

@@ -3,18 +3,29 @@ import type { ReactNode } from 'react';
 import { getMessages } from '@/lib/auth';
 import type { Messages } from '@/lib/auth/messages';
 
-/** Not Next's PageProps, which names the path, so that a page can be moved. */
+/** A page's props. Next's own `PageProps` names the route, so it would break when a page is moved. */
 export interface Props {
   searchParams: Promise<Record<string, string | string[] | undefined>>;
 }
 
+/** Makes a `generateMetadata` that sets the page's title to one of the messages. */
 export function titled(key: keyof Messages): () => Promise<Metadata> {
   return async () => ({ title: (await getMessages())[key] });
 }
 
-type Said = { text?: string; role?: 'status' | 'alert'; isProblem?: boolean };
+interface NoticeProps {
+  text?: string;
+  role?: 'status' | 'alert';
+  /** Whether it has the colour of an error. By default, an alert does. */
+  isProblem?: boolean;
+}
 
-export function Notice({ text, role = 'status', isProblem = role === 'alert' }: Said): ReactNode {
+/** A message in a tinted box. Without `text`, it renders nothing. */
+export function Notice({
+  text,
+  role = 'status',
+  isProblem = role === 'alert',
+}: NoticeProps): ReactNode {
   if (!text) return null;
   return (
     <p role={role} className={isProblem ? 'notice problem' : 'notice'}>
