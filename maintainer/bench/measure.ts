@@ -1,5 +1,4 @@
 import autocannon from 'autocannon';
-import { AFTER_SIGN_IN } from '@/tests/support/rules';
 import type { Site } from '@/tests/support/site';
 import type { Visitor } from '@/tests/support/visitor';
 
@@ -48,7 +47,7 @@ const BROWSER =
 export async function firstSignIn(site: Site): Promise<Visitor> {
   const [visitor, person] = [site.visitor({ 'user-agent': BROWSER }), site.person()];
   const outcome = await visitor.signIn(person);
-  if (outcome !== AFTER_SIGN_IN) throw new Error(`A sign-in ended at ${outcome}`);
+  if (outcome !== '/account') throw new Error(`A sign-in ended at ${outcome}`);
   return visitor;
 }
 

@@ -2,7 +2,6 @@
 import { startPostgres } from '@/scripts/lib/postgres';
 import { whileAppleFails } from '../e2e/fixtures';
 import { query, startTestPostgres } from '@/tests/support/database';
-import { AFTER_SIGN_IN } from '@/tests/support/rules';
 import { timed } from '@/tests/support/timed';
 import { expect, test } from './helpers';
 
@@ -66,7 +65,7 @@ test('killed in the middle of first sign-ins, the server leaves nothing half-wri
   await Promise.all(
     Array.from({ length: 8 }, async () => {
       for (let entry = queue.shift(); entry; entry = queue.shift()) {
-        if ((await entry.visitor.finish(entry.fields).catch(() => 'cut off')) !== AFTER_SIGN_IN) {
+        if ((await entry.visitor.finish(entry.fields).catch(() => 'cut off')) !== '/account') {
           continue;
         }
         if (told.push(entry) === 12) site.server.process.kill('SIGKILL');
@@ -90,7 +89,7 @@ test('killed in the middle of first sign-ins, the server leaves nothing half-wri
   // The others reload the page that failed, or sign in again.
   await Promise.all(
     people.map(async ({ visitor, person, fields }) => {
-      if ((await visitor.finish(fields)) !== AFTER_SIGN_IN) await visitor.signIn(person);
+      if ((await visitor.finish(fields)) !== '/account') await visitor.signIn(person);
       expect(await visitor.user()).toMatchObject({ firstName: person.firstName });
     }),
   );
@@ -104,7 +103,7 @@ test('SIGTERM lets a sign-in in flight finish', async ({ launch }) => {
   const signIn = visitor.signIn(site.person());
   await expect.poll(() => site.apple.calls['/auth/token']).toBe(1);
   site.server.process.kill('SIGTERM');
-  expect(await signIn).toBe(AFTER_SIGN_IN);
+  expect(await signIn).toBe('/account');
   await expect.poll(() => site.server.process.exitCode).toBe(143);
   await site.restart();
   expect(await visitor.user()).not.toBeNull();

@@ -2,7 +2,6 @@ import { decodeJwt } from 'jose';
 import * as oauth from 'openid-client';
 import { SECOND } from '@/lib/settings/time';
 import { act } from '@/tests/apple-simulator/account-settings';
-import { HAS_ACCOUNT_PAGES } from '@/tests/support/rules';
 import { APP_URIS } from '@/tests/support/site';
 import {
   appWith,
@@ -88,9 +87,7 @@ test('openid-client completes the hand-back, and its token is a session like any
   expect(await app.user()).toMatchObject({ name: 'Sam Sample' });
 
   const web = await site.signedIn(person);
-  if (HAS_ACCOUNT_PAGES) {
-    expect(await (await web.fetch('/account')).text()).toContain('App (my-app)');
-  }
+  expect(await (await web.fetch('/account')).text()).toContain('App (my-app)');
   await web.post('/api/account/end-sessions', { session: 'others' });
   expect(await app.user()).toBeNull();
 });

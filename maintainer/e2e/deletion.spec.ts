@@ -1,11 +1,4 @@
-import {
-  expect,
-  needsAccountPages,
-  signedInOnIos,
-  signInWithBrowser,
-  test,
-  whileAppleFails,
-} from './fixtures';
+import { expect, signedInOnIos, signInWithBrowser, test, whileAppleFails } from './fixtures';
 
 const ageSessions = (site) =>
   site.sql(`UPDATE "Session" SET "createdAt" = "createdAt" - interval '11 minutes'`);
@@ -21,7 +14,6 @@ test('a person goes through Apple again, deletes their account, and the name com
   site,
   page,
 }) => {
-  needsAccountPages();
   const person = site.person({ firstName: 'Samantha' });
   await signInWithBrowser(page, site);
   expect(await site.dump()).toContain(person.sub);

@@ -1,11 +1,10 @@
 import { DAY, MINUTE } from '@/lib/settings/time';
-import { expect, needsAccountPages, signedInOnIos, signInWithBrowser, test } from './fixtures';
+import { expect, signedInOnIos, signInWithBrowser, test } from './fixtures';
 
 const IPHONE =
   'Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/17.0 Mobile/15E148 Safari/604.1';
 
 test('a person sees their devices, ends one, then ends all the others', async ({ site, page }) => {
-  needsAccountPages();
   const person = site.person();
   const [phone, odd] = [IPHONE, '<b>Call 555-0100</b>/1 (x)'].map((agent) =>
     site.visitor({ 'user-agent': agent }),

@@ -1,7 +1,6 @@
 import { Client } from 'pg';
 import { HOUR } from '@/lib/settings/time';
 import { newSigningKey } from '@/tests/apple-simulator/world';
-import { AFTER_SIGN_IN, signInPath } from '@/tests/support/rules';
 import { timed } from '@/tests/support/timed';
 import { expect, test } from './fixtures';
 
@@ -21,7 +20,7 @@ test('whatever way Apple fails, the person hears within 15 s, and no call is rep
     await expect.poll(() => site.apple.calls['/auth/token']).toBe(1 + runs.length);
   }
   for (const { result, seconds } of await Promise.all(runs)) {
-    expect(result).toBe(signInPath('error=apple_unavailable'));
+    expect(result).toBe('/?error=apple_unavailable');
     expect(seconds).toBeLessThan(15);
   }
   expect([site.apple.calls['/auth/token'], site.apple.calls['/elsewhere']]).toEqual([
@@ -40,25 +39,25 @@ test("sign-in outlasts Apple's keys hanging, rotating and going down for a day",
 
   apple.faults.outages = { '/auth/keys': 'hang-in-body' };
   const { result, seconds } = await timed(signIn);
-  expect([result, seconds < 15]).toEqual([signInPath('error=apple_unavailable'), true]);
+  expect([result, seconds < 15]).toEqual(['/?error=apple_unavailable', true]);
   apple.faults.outages = {};
   await site.advance(1000);
-  expect(await signIn()).toBe(AFTER_SIGN_IN);
+  expect(await signIn()).toBe('/account');
 
   apple.signingKeys = [newSigningKey()];
-  expect(await signIn()).toBe(AFTER_SIGN_IN);
+  expect(await signIn()).toBe('/account');
 
   await site.advance(HOUR / 2);
   apple.calls = {};
   apple.faults.tamper = ({ header }) => (header.kid = String(Math.random()));
-  for (let i = 0; i < 20; i++) expect(await signIn()).toBe(signInPath('error=invalid_response'));
+  for (let i = 0; i < 20; i++) expect(await signIn()).toBe('/?error=invalid_response');
   expect(apple.calls['/auth/keys']).toBe(1);
 
   Object.assign(apple.faults, { tamper: undefined, outages: { '/auth/keys': 'html' } });
   await site.advance(23 * HOUR);
-  expect(await signIn()).toBe(AFTER_SIGN_IN);
+  expect(await signIn()).toBe('/account');
   await site.advance(HOUR);
-  expect(await signIn()).toBe(signInPath('error=apple_unavailable'));
+  expect(await signIn()).toBe('/?error=apple_unavailable');
 });
 
 test('a transaction that times out leaves nothing behind, and no connection in it', async ({
@@ -71,7 +70,7 @@ test('a transaction that times out leaves nothing behind, and no connection in i
     .visitor()
     .signIn(site.person())
     .finally(() => blocker.end());
-  expect(outcome).toBe(signInPath('error=unavailable'));
+  expect(outcome).toBe('/?error=unavailable');
   await site.signedIn();
   expect([await site.count('AppleGrant'), await site.count('Session')]).toEqual([1, 1]);
   expect(

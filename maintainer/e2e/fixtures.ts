@@ -3,15 +3,6 @@ import { test as base, expect } from '@playwright/test';
 import { grant } from '@/tests/apple-simulator/authorize';
 import { query } from '@/tests/support/database';
 import { PREPARE_TIMEOUT, whilePrepared } from '@/tests/support/prepared';
-import {
-  AFTER_SIGN_IN,
-  AFTER_SIGN_UP,
-  HAS_ACCOUNT_PAGES,
-  HAS_APPS,
-  pastWelcome,
-  SIGN_IN_PAGE,
-  signInPath,
-} from '@/tests/support/rules';
 import { Site } from '@/tests/support/site';
 
 export { expect };
@@ -60,23 +51,8 @@ export const test = base.extend({
   },
 });
 
-/** Skips the test from here on, if you have deleted those pages. */
-export function needsAccountPages() {
-  test.skip(!HAS_ACCOUNT_PAGES, 'The account pages are deleted.');
-}
-
-export function needsApps() {
-  test.skip(!HAS_APPS, 'Apps are removed.');
-}
-
-/** Where `arrive` leaves someone who had no destination. */
-export const ARRIVAL = HAS_ACCOUNT_PAGES ? '/account' : AFTER_SIGN_IN;
-
-/** By the account page that is on show or, without one, by the session. */
-export async function expectSignedInAs(page, name) {
-  if (HAS_ACCOUNT_PAGES) return expect(page.getByRole('heading', { level: 1 })).toHaveText(name);
-  const response = await page.request.get(new URL('/api/auth/session', page.url()).href);
-  expect(await response.json()).toMatchObject({ user: { name } });
+export function expectSignedInAs(page, name) {
+  return expect(page.getByRole('heading', { level: 1 })).toHaveText(name);
 }
 
 /** Runs after every test, over all that the server printed. */
@@ -92,34 +68,25 @@ export async function expectReasons(site, ...reasons) {
   await expect.poll(() => site.failures().map(({ reason }) => reason)).toEqual(reasons);
 }
 
-/** Waits for the way back from Apple. It goes on past a welcome page, and from the default destination to /account. */
+/** Waits until the browser is back from Apple, on a page of the site. */
 export async function arrive(page, site) {
   await page.waitForURL((url) => url.origin === site.url && !url.pathname.startsWith('/api/auth/'));
-  const path = page.url().slice(site.url.length);
-  const goal = pastWelcome(path) === AFTER_SIGN_IN ? ARRIVAL : pastWelcome(path);
-  if (goal !== path) await page.goto(site.url + goal);
 }
 
-export async function signInWithBrowser(page, site, path = SIGN_IN_PAGE) {
+export async function signInWithBrowser(page, site, path = '/') {
   await page.goto(site.url + path);
   await page.getByRole('link', { name: 'Sign in with Apple' }).click();
   await page.getByRole('button', { name: 'Continue' }).click();
   await arrive(page, site);
 }
 
-/** The pages of yours that a sign-in passes through. */
-const yourPages = [AFTER_SIGN_IN, AFTER_SIGN_UP, signInPath(), '/'].filter(
-  (path) => !(HAS_ACCOUNT_PAGES && path === '/account') && path !== SIGN_IN_PAGE,
-);
-
 /** Console errors, policy violations among them, and uncaught exceptions. */
-export function watchErrors(page, ignoredPaths = yourPages) {
+export function watchErrors(page) {
   const errors = [];
-  const note = (text) => ignoredPaths.includes(new URL(page.url()).pathname) || errors.push(text);
   page.on('console', (message) => {
-    if (message.type() === 'error') note(`${message.text()} (${message.location().url})`);
+    if (message.type() === 'error') errors.push(`${message.text()} (${message.location().url})`);
   });
-  page.on('pageerror', (error) => note(error.message));
+  page.on('pageerror', (error) => errors.push(error.message));
   return errors;
 }
 
@@ -148,7 +115,6 @@ export async function whileAppleFails(site, outages, run) {
 
 /** What an iOS app would post after Apple's own sheet. */
 export function iosCredential(site, person, clientId = 'com.example.ios') {
-  needsApps();
   const nonce = randomBytes(16).toString('hex');
   const hashed = createHash('sha256').update(nonce).digest('hex');
   const { code, idToken, user } = grant(

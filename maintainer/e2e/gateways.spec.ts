@@ -1,12 +1,10 @@
 import { BROWSER_ARGS } from '@/tests/support/browser';
 import { Gateway } from '@/tests/support/gateway';
-import { FROM_ACCOUNT, SIGN_IN_PAGE, signInPath } from '@/tests/support/rules';
 import { Site } from '@/tests/support/site';
 import {
   test as base,
   expect,
   expectNothingPersonalLogged,
-  needsAccountPages,
   signedInOnIos,
   signInWithBrowser,
 } from './fixtures';
@@ -41,13 +39,12 @@ async function editAndSignOut(page, site) {
   await page.getByRole('button', { name: 'Save name' }).click();
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('Edited Sample');
   await page.getByRole('button', { name: 'Sign out' }).click();
-  await expect(page).toHaveURL(site.url + signInPath());
+  await expect(page).toHaveURL(`${site.url}/`);
   expect([await site.count('Session'), await page.context().cookies()]).toEqual([0, []]);
 }
 
 for (const call of ['fetch(event.request)', 'fetch(event.request, { cache: "no-store" })']) {
   test(`a service worker passes navigations on with ${call}`, async ({ gateway, behind, page }) => {
-    needsAccountPages();
     const destinations = [];
     gateway.intercept = ({ url, headers }, response) => {
       if (url === '/api/auth/apple') destinations.push(headers['sec-fetch-dest']);
@@ -92,7 +89,6 @@ const foreignTokens = ['undefined', 'aaa.bbb.ccc', 'x'.repeat(43)];
 
 for (const token of foreignTokens) {
   test(`a gateway adds the bearer token ${token}`, async ({ gateway, behind, page }) => {
-    needsAccountPages();
     gateway.intercept = ({ headers }) => (headers.authorization = `Bearer ${token}`);
     behind.person();
     await signInWithBrowser(page, behind);
@@ -130,7 +126,6 @@ test("an app's own token wins over a cookie in its jar, and needs no origin", as
 });
 
 test('a gateway adds Referrer-Policy: no-referrer', async ({ gateway, behind, page }) => {
-  needsAccountPages();
   const origins = new Set();
   gateway.intercept = ({ url, headers }, response) => {
     if (url === '/api/auth/sign-out') origins.add(headers.origin);
@@ -153,7 +148,6 @@ test('a null origin from anywhere else is refused', async ({ site }) => {
 });
 
 test('a form acts only for the account that it was drawn for', async ({ behind, context }) => {
-  needsAccountPages();
   const [first, second] = [
     behind.person(),
     behind.person({ firstName: 'Kim', email: 'kim@example.com' }),
@@ -183,7 +177,6 @@ test('a form acts only for the account that it was drawn for', async ({ behind, 
 });
 
 test('Back shows no account whose session has ended', async ({ behind, playwright, gateway }) => {
-  needsAccountPages();
   // Playwright turns the back-forward cache off. And Safari uses it in spite of no-store.
   const browser = await playwright.chromium.launch({
     executablePath: process.env.BROWSER_PATH,
@@ -201,21 +194,20 @@ test('Back shows no account whose session has ended', async ({ behind, playwrigh
   await page.goto(`${behind.url}/api/health`);
   await behind.sql('DELETE FROM "Session"');
   await page.evaluate('history.back()');
-  await expect(page).toHaveURL(behind.url + FROM_ACCOUNT);
+  await expect(page).toHaveURL(`${behind.url}/`);
   expect(await page.evaluate('sessionStorage.restored')).toBe('/account');
   await browser.close();
 });
 
 for (const path of ['/account?tab=2#devices', '/account/delete#a%20b']) {
   test(`${path} comes back with its fragment, even after a cancel`, async ({ behind, page }) => {
-    needsAccountPages();
     behind.person();
     await page.goto(behind.url + path);
     const button = page.getByRole('link', { name: 'Sign in with Apple' });
     await expect(button).toHaveAttribute('href', /%23/);
     await button.click();
     await page.getByRole('button', { name: 'Cancel' }).click();
-    await expect(page).toHaveURL(new RegExp(`${SIGN_IN_PAGE}\\?error=cancelled`));
+    await expect(page).toHaveURL(/\/\?error=cancelled/);
     await signInWithBrowser(page, behind, page.url().slice(behind.url.length));
     await expect(page).toHaveURL(behind.url + path);
   });

@@ -1,10 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { MINUTE } from '@/lib/settings/time';
 import { reservePort } from '@/tests/support/port';
 import { Server } from '@/tests/support/server';
-import { HAS_ACCOUNT_PAGES, isServed, SIGN_IN_PAGE, signInPath } from '@/tests/support/rules';
-import { expect, needsApps, test } from './fixtures';
+import { expect, test } from './fixtures';
 
 const targets = [
   ...[
@@ -18,13 +16,7 @@ const targets = [
     'account/delete',
   ].map((path) => ['POST', `/api/${path}`]),
   ['DELETE', '/api/account'],
-].filter(([, path]) => isServed(path));
-
-/** The starter has none. Once the app has one, Next itself answers 500 to a malformed call, on any page. */
-function hasServerActions() {
-  const { node } = JSON.parse(readFileSync('.next/server/server-reference-manifest.json', 'utf8'));
-  return Object.keys(node).length > 0;
-}
+];
 
 /** Sends a body that never ends. An answer can only come from a server that did not wait for it. */
 function sendUnfinished(url, method, headers, bytes) {
@@ -52,9 +44,8 @@ test('a body over 64 kB gets 413 before it has all arrived, chunked or not', asy
   const send = async (path, body) =>
     (await fetch(site.url + path, { method: 'POST', body, duplex: 'half' })).status;
   expect(await send('/api/auth/apple/notifications', 'x'.repeat(65_536))).toBe(400);
-  const page = HAS_ACCOUNT_PAGES ? '/account' : '/sign-in';
-  expect(await send(page, 'x'.repeat(65_537))).toBe(413);
-  expect(await send(page, new Blob(['x'.repeat(2_000_000)]).stream())).toBe(413);
+  expect(await send('/account', 'x'.repeat(65_537))).toBe(413);
+  expect(await send('/account', new Blob(['x'.repeat(2_000_000)]).stream())).toBe(413);
 });
 
 test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) => {
@@ -102,7 +93,7 @@ test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) 
     'content-security-policy',
   ];
   const paths = [
-    SIGN_IN_PAGE,
+    '/',
     '/account',
     '/button',
     '/api/auth/apple',
@@ -142,7 +133,7 @@ test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) 
     { 'next-action': 'x', origin: '%' },
     { 'content-type': 'multipart/form-data; boundary=x', origin: site.url },
   ]) {
-    for (const method of hasServerActions() ? ['GET'] : ['GET', 'POST']) {
+    for (const method of ['GET', 'POST']) {
       await send('/button', {
         method,
         headers: { cookie: '', ...headers },
@@ -165,7 +156,6 @@ test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) 
 test('the rate limit is shared by instances, by trusted address, and a limited first sign-in keeps its name', async ({
   launch,
 }) => {
-  needsApps();
   const site = await launch({ RATE_LIMIT_PER_MINUTE: '2', TRUSTED_PROXY_HOPS: '2' });
   const second = await new Server(await reservePort(), site.settings).ready();
   let turn = 0;
@@ -196,7 +186,7 @@ test('the rate limit is shared by instances, by trusted address, and a limited f
     site.visitor({ 'x-forwarded-for': '192.0.2.1, 198.51.100.1' }),
     site.person(),
   ];
-  expect(await visitor.signIn(person)).toBe(signInPath('error=rate_limited'));
+  expect(await visitor.signIn(person)).toBe('/?error=rate_limited');
   expect([await site.count('User'), site.apple.calls['/auth/token']]).toEqual([0, undefined]);
   await site.advance(MINUTE);
   await visitor.signIn(person);

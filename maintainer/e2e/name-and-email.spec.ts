@@ -2,11 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MINUTE } from '@/lib/settings/time';
 import { answer } from '@/tests/apple-simulator/authorize';
 import { withdrawConsent } from '@/tests/apple-simulator/world';
-import { AFTER_SIGN_IN, HAS_ACCOUNT_PAGES, signInPath } from '@/tests/support/rules';
 import {
   expect,
   expectSignedInAs,
-  needsAccountPages,
   signInWithBrowser,
   test,
   whileAppleFails,
@@ -17,7 +15,7 @@ async function signInWithUser(site, user, person = site.person()) {
   const visitor = site.visitor();
   const fields = await visitor.authorize(person);
   fields.set('user', typeof user === 'string' ? user : JSON.stringify(user));
-  expect(await visitor.finish(fields)).toBe(AFTER_SIGN_IN);
+  expect(await visitor.finish(fields)).toBe('/account');
   return visitor.user();
 }
 
@@ -62,7 +60,7 @@ for (const [title, [code, fail]] of Object.entries(failures)) {
     const [visitor, person, other] = [site.visitor(), site.person(), site.person()];
     const request = await visitor.start();
     const finish = () => visitor.finish(answer(site.apple, request, person));
-    expect(await fail(site, finish, visitor)).toBe(signInPath(`error=${code}`));
+    expect(await fail(site, finish, visitor)).toBe(`/?error=${code}`);
     expect(await visitor.user()).toBeNull();
 
     other.consent = person.consent;
@@ -96,7 +94,7 @@ test('no name is parked when neither the state nor the signature holds', async (
   site.apple.faults.tamper = (draft) => (draft.signingKey = 1);
   const fields = await site.visitor().authorize(site.person());
   const other = site.visitor();
-  expect(await other.finish(fields)).toBe(signInPath('error=expired'));
+  expect(await other.finish(fields)).toBe('/?error=expired');
   expect(other.cookieHeader()).toBe('');
 });
 
@@ -136,7 +134,7 @@ for (const [firstName, lastName, shown] of [
     site.person({ firstName, lastName });
     await signInWithBrowser(page, site);
     await expectSignedInAs(page, shown);
-    if (HAS_ACCOUNT_PAGES) await expect(page.getByLabel('First name')).toHaveValue(firstName);
+    await expect(page.getByLabel('First name')).toHaveValue(firstName);
   });
 }
 
@@ -144,7 +142,6 @@ test("Apple's new name replaces its old one, but never the person's own edit", a
   site,
   page,
 }) => {
-  needsAccountPages();
   const person = site.person();
   const consentAgainAs = async (firstName) => {
     withdrawConsent(site.apple, person);

@@ -1,9 +1,7 @@
 import { signToken } from '@/tests/apple-simulator/jwt';
-import { FROM_ACCOUNT, signInPath } from '@/tests/support/rules';
 import {
   expect,
   expectReasons,
-  needsAccountPages,
   postJson,
   signedInOnIos,
   signInWithBrowser,
@@ -22,7 +20,6 @@ test("each choice in the simulator's Apple Account settings reaches the app", as
   site,
   page,
 }) => {
-  needsAccountPages();
   site.person({ consent: { scopes: ['email'], hidesEmail: true, forwards: true } });
   async function choose(name, result) {
     await page.goto(site.apple.origin);
@@ -38,12 +35,12 @@ test("each choice in the simulator's Apple Account settings reaches the app", as
   await expect(page.getByText('Forwarding is off')).toBeHidden();
 
   await choose('Stop using the app', 'Sent consent-revoked');
-  await expect(page).toHaveURL(site.url + FROM_ACCOUNT);
+  await expect(page).toHaveURL(`${site.url}/`);
   expect([await site.count('User'), await site.count('AppleGrant')]).toEqual([1, 0]);
 
   await signInWithBrowser(page, site);
   await choose('Delete the Apple Account', 'Sent account-deleted');
-  await expect(page).toHaveURL(site.url + FROM_ACCOUNT);
+  await expect(page).toHaveURL(`${site.url}/`);
   expect([await site.count('User'), await site.count('AppleGrant')]).toEqual([0, 0]);
 });
 
@@ -166,7 +163,7 @@ test('a notification is refused as an identity token', async ({ site }) => {
   const [visitor, person] = [site.visitor(), site.person()];
   const fields = await visitor.authorize(person);
   fields.set('id_token', sign(site, { type: 'email-enabled', sub: person.sub }));
-  expect(await visitor.finish(fields)).toBe(signInPath('error=invalid_response'));
+  expect(await visitor.finish(fields)).toBe('/?error=invalid_response');
   await expectReasons(site, 'id_token: missing sub');
 });
 

@@ -4,15 +4,6 @@ import { signInMessages } from '@/lib/http/failure';
 import { exercisePlayground } from '@/tests/support/playground';
 import { APP_URIS } from '@/tests/support/site';
 import {
-  HAS_ACCOUNT_PAGES,
-  HAS_APPS,
-  HAS_MESSAGES,
-  HAS_PLAYGROUND,
-  isServed,
-  SIGN_IN_PAGE,
-  signInPath,
-} from '@/tests/support/rules';
-import {
   arrive,
   expect,
   signedInOnIos,
@@ -48,14 +39,14 @@ test('every page passes axe in both themes, and fits 320 px', async ({ site, pag
   }
 
   for (const path of [
-    SIGN_IN_PAGE,
-    `${SIGN_IN_PAGE}?error=cancelled`,
-    `${SIGN_IN_PAGE}?error=unavailable`,
-    `${SIGN_IN_PAGE}?deleted=manual`,
+    '/',
+    '/?error=cancelled',
+    '/?error=unavailable',
+    '/?deleted=manual',
     '/nothing-here',
     '/button?variant=left&width=375&height=1',
     '/api/auth/app/authorize',
-  ].filter(isServed)) {
+  ]) {
     await check(path);
   }
 
@@ -64,14 +55,12 @@ test('every page passes axe in both themes, and fits 320 px', async ({ site, pag
   await site.sql(`UPDATE "User" SET "emailDeliverable" = false, "lastName" = $1`, [
     person.lastName,
   ]);
-  if (HAS_ACCOUNT_PAGES) {
-    await check('/account?done=name');
-    await check('/account/delete');
-    await whileDatabaseIsDown(site, () => check('/account'));
-    await expect(page.getByRole('heading')).toHaveText('Something went wrong');
-    await page.getByRole('button', { name: 'Try again' }).click();
-    await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
-  }
+  await check('/account?done=name');
+  await check('/account/delete');
+  await whileDatabaseIsDown(site, () => check('/account'));
+  await expect(page.getByRole('heading')).toHaveText('Something went wrong');
+  await page.getByRole('button', { name: 'Try again' }).click();
+  await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
 
   // An empty answer to the second POST keeps the re-post page on show.
   await page.route('**/apple/callback', (route) =>
@@ -83,7 +72,7 @@ test('every page passes axe in both themes, and fits 320 px', async ({ site, pag
   await page.getByRole('button', { name: 'Continue' }).click();
   await page.waitForURL('**/callback', { waitUntil: 'commit' });
   await check();
-  if (HAS_APPS) await check(`/api/auth/app/authorize?redirect_uri=${APP_URIS.scheme}`);
+  await check(`/api/auth/app/authorize?redirect_uri=${APP_URIS.scheme}`);
 });
 
 test("a card stays readable in the dark beside an adopter's light-only CSS", async ({
@@ -91,7 +80,7 @@ test("a card stays readable in the dark beside an adopter's light-only CSS", asy
   page,
 }) => {
   await page.emulateMedia({ colorScheme: 'dark' });
-  await page.goto(site.url + SIGN_IN_PAGE);
+  await page.goto(`${site.url}/`);
   await page.addStyleTag({ content: 'body { background: #fff; color: #222 }' });
   expect(
     (
@@ -106,9 +95,7 @@ test("a card stays readable in the dark beside an adopter's light-only CSS", asy
 
 test('each error has its sentence and a way to try again', async ({ site }) => {
   for (const [code, message] of Object.entries(signInMessages)) {
-    const html = await (
-      await site.visitor().fetch(`${SIGN_IN_PAGE}?error=${code}&return_to=/a`)
-    ).text();
+    const html = await (await site.visitor().fetch(`/?error=${code}&return_to=/a`)).text();
     expect(html).toContain(`>${message}</p>`);
     expect(html).toContain('href="/api/auth/apple?return_to=%2Fa"');
     expect(html).toContain('Apple simulator');
@@ -128,16 +115,15 @@ test('sign-in and sign-out work by keyboard alone, with JavaScript off', async (
     await expect(target).not.toHaveCSS('outline-style', 'none');
     await page.keyboard.press('Enter');
   }
-  await page.goto(site.url + SIGN_IN_PAGE);
-  await press('link', 'Sign in with Apple', site.url + SIGN_IN_PAGE);
+  await page.goto(`${site.url}/`);
+  await press('link', 'Sign in with Apple', `${site.url}/`);
   await press('button', 'Continue', '**/auth/authorize?*');
   await press('button', 'Return to the app', '**/consent');
   await press('button', 'Continue', '**/callback');
   await arrive(page, site);
   expect(await site.count('Session')).toBe(1);
-  if (!HAS_ACCOUNT_PAGES) return page.close();
   await press('button', 'Sign out', '**/account');
-  await page.waitForURL(site.url + signInPath());
+  await page.waitForURL(`${site.url}/`);
   expect([await site.count('User'), await site.count('Session')]).toEqual([1, 0]);
   await page.close();
 });
@@ -147,17 +133,13 @@ test("the button is sharp, in the visitor's language and theme, and works withou
   browser,
 }) => {
   const page = await browser.newPage({ deviceScaleFactor: 3, locale: 'he', colorScheme: 'dark' });
-  await page.goto(site.url + SIGN_IN_PAGE);
-  // With messages of yours, the button has their language.
-  const [name, locale] = HAS_MESSAGES
-    ? ['Sign in with Apple', 'en_US']
-    : ['התחברות באמצעות Apple', 'iw_IL'];
-  const button = page.getByRole('link', { name });
+  await page.goto(`${site.url}/`);
+  const button = page.getByRole('link', { name: 'התחברות באמצעות Apple' });
   const image = await button
     .locator('img')
     .evaluate((img) => ({ url: img.currentSrc, width: img.naturalWidth }));
   expect(Object.fromEntries(new URL(image.url).searchParams)).toMatchObject({
-    locale,
+    locale: 'iw_IL',
     color: 'white',
     scale: '3',
   });
@@ -178,7 +160,6 @@ test("the button is sharp, in the visitor's language and theme, and works withou
 });
 
 test('the playground works, with no console error or policy violation', async ({ site, page }) => {
-  test.skip(!HAS_PLAYGROUND, 'The playground is removed.');
   const errors = watchErrors(page);
   await exercisePlayground(page, site.url);
   expect(errors).toEqual([]);
@@ -190,7 +171,7 @@ test('the sign-in page loads at most 145 kB of gzipped script', async ({ site, p
     'response',
     (response) => response.request().resourceType() === 'script' && scripts.push(response.body()),
   );
-  await page.goto(site.url + SIGN_IN_PAGE, { waitUntil: 'networkidle' });
+  await page.goto(`${site.url}/`, { waitUntil: 'networkidle' });
   const bytes = (await Promise.all(scripts)).reduce((sum, body) => sum + gzipSync(body).length, 0);
   console.log(`The sign-in page loads ${bytes} bytes of gzipped script.`);
   expect(bytes).toBeGreaterThan(50_000);
@@ -201,17 +182,8 @@ test('pages cannot be framed or stored, and those that a route writes have a fre
   site,
 }) => {
   const visitor = await site.signedIn();
-  const pages = [
-    SIGN_IN_PAGE,
-    '/button',
-    '/%62utton',
-    ...(HAS_ACCOUNT_PAGES ? ['/account', '/account/delete', '/%61ccount'] : []),
-  ].filter(isServed);
-  const written = [
-    '/api/auth/app/return',
-    '/api/auth/app/return',
-    '/api/auth/app/authorize',
-  ].filter(isServed);
+  const pages = ['/', '/button', '/%62utton', '/account', '/account/delete', '/%61ccount'];
+  const written = ['/api/auth/app/return', '/api/auth/app/return', '/api/auth/app/authorize'];
   const nonces = new Set();
   for (const path of [...pages, ...written, '/api/auth/session', '/api/auth/apple']) {
     for (const who of [visitor, site.visitor()]) {
@@ -232,7 +204,7 @@ test('pages cannot be framed or stored, and those that a route writes have a fre
     }
   }
   expect(nonces.size).toBe(2 * written.length);
-  const behindTls = await site.visitor({ 'x-forwarded-proto': 'https' }).fetch(SIGN_IN_PAGE);
+  const behindTls = await site.visitor({ 'x-forwarded-proto': 'https' }).fetch('/');
   expect(behindTls.headers.get('strict-transport-security')).toContain('max-age=31536000');
 });
 
@@ -246,7 +218,7 @@ test('no shared cache may store an answer to our cookie or token, but assets kee
       .map((prefix) => headers.get(`${prefix}cache-control`))
       .concat(headers.get('surrogate-control'));
   };
-  const html = await (await site.visitor().fetch(SIGN_IN_PAGE)).text();
+  const html = await (await site.visitor().fetch('/')).text();
   const script = /\/_next\/static\/[^"]+\.js/.exec(html)[0];
   const gateway = site.visitor({ authorization: 'Bearer aaa.bbb.ccc', cookie: 'other=1' });
 
@@ -275,7 +247,7 @@ test('the pages and the button follow a theme toggle over the system, and leave 
   site,
   page,
 }) => {
-  await page.goto(site.url + SIGN_IN_PAGE);
+  await page.goto(`${site.url}/`);
   const shownColor = () =>
     page.locator('main a img').evaluate((img) => new URL(img.currentSrc).searchParams.get('color'));
   for (const [colorScheme, toggle, card, button] of [
@@ -308,6 +280,6 @@ test('a form whose session has ended says so, and leads back to its page', async
   };
   const response = await site.visitor().fetch('/api/account/name', { method: 'POST', headers });
   const location = response.headers.get('location');
-  expect(location).toBe(site.url + signInPath('error=unauthorized&return_to=%2Fde%2Faccount'));
+  expect(location).toBe(`${site.url}/?error=unauthorized&return_to=%2Fde%2Faccount`);
   expect(await (await fetch(location)).text()).toContain('Your session had ended');
 });

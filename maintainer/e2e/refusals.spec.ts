@@ -1,4 +1,3 @@
-import { signInPath } from '@/tests/support/rules';
 import { expect, expectReasons, test } from './fixtures';
 
 const WEEK = 7 * 86_400;
@@ -25,7 +24,7 @@ const faults = [
 ];
 
 async function expectRefused(site, visitor, fields, reason, code = 'invalid_response') {
-  expect(await visitor.finish(fields)).toBe(signInPath(`error=${code}`));
+  expect(await visitor.finish(fields)).toBe(`/?error=${code}`);
   await expectReasons(site, reason);
   expect(await site.count('Session')).toBe(0);
   expect(await site.count('AppleGrant')).toBe(0);

@@ -7,7 +7,6 @@ import { Gateway } from '@/tests/support/gateway';
 import { report, runDoctor } from '@/tests/support/script';
 import { Site } from '@/tests/support/site';
 import {
-  ARRIVAL,
   arrive,
   test as base,
   expect,
@@ -101,7 +100,7 @@ test('a person cancels, then signs in on a protected preview, with their name', 
     await arrive(page, preview);
   });
   await expectSignedInAs(page, 'Sam Sample');
-  expect([page.url(), hosts.size]).toEqual([preview.url + ARRIVAL, 3]);
+  expect([page.url(), hosts.size]).toEqual([`${preview.url}/account`, 3]);
 
   expect([await production.dump(), production.server.output(), production.apple.calls]).toEqual([
     rows,

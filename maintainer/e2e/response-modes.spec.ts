@@ -1,6 +1,4 @@
-import { AFTER_SIGN_IN, HAS_ACCOUNT_PAGES, signInPath } from '@/tests/support/rules';
 import {
-  ARRIVAL,
   expect,
   expectSignedInAs,
   signInWithBrowser,
@@ -30,7 +28,7 @@ for (const [mode, type, scope] of combinations.filter(([mode]) => mode === 'form
     const visitor = site.visitor();
     const fields = await visitor.authorize(site.person());
     expect(fields.has('id_token')).toBe(type !== 'code');
-    expect(await visitor.finish(fields)).toBe(AFTER_SIGN_IN);
+    expect(await visitor.finish(fields)).toBe('/account');
     expect(await visitor.user()).toMatchObject({
       name: scope.includes('name') ? 'Sam Sample' : null,
       email: scope.includes('email') ? 'sam@example.com' : null,
@@ -41,7 +39,7 @@ for (const [mode, type, scope] of combinations.filter(([mode]) => mode === 'form
     const person = site.person({ firstName: 'Late' });
     await site.restart({ RATE_LIMIT_PER_MINUTE: '0' });
     expect(await whileDatabaseIsDown(site, () => visitor.signIn(person))).toBe(
-      signInPath('error=unavailable'),
+      '/?error=unavailable',
     );
     await visitor.signIn(person);
     expect(await visitor.user()).toMatchObject({ name: 'Late Sample' });
@@ -61,9 +59,8 @@ for (const [mode, type, scope] of combinations.filter(([mode]) => mode !== 'form
     await expect(page.getByText('You cancelled')).toBeVisible();
 
     await signInWithBrowser(page, site);
-    await expect(page).toHaveURL(site.url + ARRIVAL);
-    if (HAS_ACCOUNT_PAGES) await expect(page.getByText('We have no name for you')).toBeVisible();
-    else await expectSignedInAs(page, null);
+    await expect(page).toHaveURL(`${site.url}/account`);
+    await expect(page.getByText('We have no name for you')).toBeVisible();
     const { entries } = await (
       await page.context().newCDPSession(page)
     ).send('Page.getNavigationHistory');

@@ -1,20 +1,10 @@
 import { MINUTE } from '@/lib/settings/time';
 import { answer } from '@/tests/apple-simulator/authorize';
 import {
-  AFTER_SIGN_IN,
-  FROM_ACCOUNT,
-  HAS_ACCOUNT_PAGES,
-  SIGN_IN_PAGE,
-  signInPath,
-  USER_FIELDS,
-} from '@/tests/support/rules';
-import {
-  ARRIVAL,
   arrive,
   expect,
   expectReasons,
   expectSignedInAs,
-  needsAccountPages,
   signInWithBrowser,
   test,
   watchErrors,
@@ -26,7 +16,7 @@ test('a person presses the button, hides their email, lands on their account and
 }) => {
   site.person();
   const errors = watchErrors(page);
-  await page.goto(site.url + SIGN_IN_PAGE);
+  await page.goto(`${site.url}/`);
   await page.getByRole('link', { name: 'Sign in with Apple' }).click();
   await expect(page.getByText('This is not Apple')).toBeVisible();
   await page.getByLabel('First name').fill('Samantha');
@@ -34,14 +24,13 @@ test('a person presses the button, hides their email, lands on their account and
   await page.getByRole('button', { name: 'Continue' }).click();
   await arrive(page, site);
 
-  await expect(page).toHaveURL(site.url + ARRIVAL);
+  await expect(page).toHaveURL(`${site.url}/account`);
   await expectSignedInAs(page, 'Samantha Sample');
-  if (!HAS_ACCOUNT_PAGES) return expect(errors).toEqual([]);
   await expect(page.getByText('@privaterelay.appleid.com')).toBeVisible();
   await expect(page.getByText('You chose to hide your email')).toBeVisible();
 
   await page.getByRole('button', { name: 'Sign out' }).click();
-  await expect(page).toHaveURL(site.url + signInPath());
+  await expect(page).toHaveURL(`${site.url}/`);
   expect(await site.count('Session')).toBe(0);
   expect(await page.context().cookies()).toEqual([]);
   expect(errors).toEqual([]);
@@ -50,7 +39,6 @@ test('a person presses the button, hides their email, lands on their account and
 test('the session route gives the documented user, and no more', async ({ site }) => {
   const user = await (await site.signedIn()).user();
   expect(user).toEqual({
-    ...Object.fromEntries(USER_FIELDS.map((name) => [name, user[name]])),
     id: expect.stringMatching(/^[0-9a-f-]{36}$/),
     name: 'Sam Sample',
     firstName: 'Sam',
@@ -82,7 +70,7 @@ test("Apple's POST comes three minutes after the start", async ({ launch }) => {
   const visitor = site.visitor();
   const request = await visitor.start();
   await site.advance(3 * MINUTE);
-  expect(await visitor.finish(answer(site.apple, request, site.person()))).toBe(AFTER_SIGN_IN);
+  expect(await visitor.finish(answer(site.apple, request, site.person()))).toBe('/account');
   expect(await visitor.user()).not.toBeNull();
 });
 
@@ -102,7 +90,7 @@ test("the browser withholds the cookie from Apple's POST, so the form is posted 
     origin: site.url,
     cookie: expect.stringContaining('siwa.attempt'),
   });
-  await expect(page).toHaveURL(site.url + ARRIVAL);
+  await expect(page).toHaveURL(`${site.url}/account`);
 });
 
 test('markup in the posted fields stays text on the re-post page', async ({ site, page }) => {
@@ -115,7 +103,7 @@ test('a valid callback in a browser that did not start it gives no session', asy
   const fields = await site.visitor().authorize(site.person());
   const other = site.visitor();
   await other.start();
-  expect(await other.finish(fields)).toBe(signInPath('error=expired'));
+  expect(await other.finish(fields)).toBe('/?error=expired');
   expect(await other.user()).toBeNull();
   expect(await site.count('User')).toBe(0);
   await expectReasons(site, 'no attempt matches the state');
@@ -127,15 +115,15 @@ test("an attempt's cookie does not serve under another attempt's name", async ({
   await visitor.start();
   const [first, second] = [...visitor.cookies.keys()].filter((name) => name.includes('attempt'));
   visitor.cookies.set(first, visitor.cookies.get(second));
-  expect(await visitor.finish(fields)).toBe(signInPath('error=expired'));
+  expect(await visitor.finish(fields)).toBe('/?error=expired');
 });
 
 for (const [returnTo, expected] of [
   ['/orders/7?x=1', '/orders/7?x=1'],
-  ['//other.example', AFTER_SIGN_IN],
-  ['/\\other.example', AFTER_SIGN_IN],
-  ['/.//other.example', AFTER_SIGN_IN],
-  ['https://other.example/', AFTER_SIGN_IN],
+  ['//other.example', '/account'],
+  ['/\\other.example', '/account'],
+  ['/.//other.example', '/account'],
+  ['https://other.example/', '/account'],
 ]) {
   test(`a sign-in from ${returnTo} ends at ${expected}`, async ({ site }) => {
     const path = `/api/auth/apple?return_to=${encodeURIComponent(returnTo)}`;
@@ -144,7 +132,6 @@ for (const [returnTo, expected] of [
 }
 
 test('a protected page brings the person back to itself', async ({ site, page }) => {
-  needsAccountPages();
   site.person();
   await signInWithBrowser(page, site, '/account/delete?x=1&y=%C3%A9');
   await expect(page).toHaveURL(`${site.url}/account/delete?x=1&y=%C3%A9`);
@@ -167,7 +154,7 @@ test('many abandoned starts never bloat the headers', async ({ site }) => {
     }
     expect(visitor.cookieHeader().length).toBeLessThan(4500);
   }
-  expect(await visitor.signIn(site.person())).toBe(AFTER_SIGN_IN);
+  expect(await visitor.signIn(site.person())).toBe('/account');
 });
 
 test('the callback posted again by Back keeps the person signed in, with no error', async ({
@@ -176,8 +163,8 @@ test('the callback posted again by Back keeps the person signed in, with no erro
   const visitor = site.visitor();
   const fields = await visitor.authorize(site.person());
   expect([await visitor.finish(fields), await visitor.finish(fields)]).toEqual([
-    AFTER_SIGN_IN,
-    AFTER_SIGN_IN,
+    '/account',
+    '/account',
   ]);
   expect(await visitor.user()).not.toBeNull();
   expect(await site.count('Session')).toBe(1);
@@ -201,7 +188,7 @@ test('a callback replayed with its cookie after sign-out gives no session', asyn
   const copy = visitor.copy();
   await visitor.finish(fields);
   await visitor.post('/api/auth/sign-out');
-  expect(await copy.finish(fields)).toBe(signInPath('error=invalid_response'));
+  expect(await copy.finish(fields)).toBe('/?error=invalid_response');
   expect(await site.count('Session')).toBe(0);
   await expectReasons(site, '/auth/token answered invalid_grant');
 });
@@ -211,8 +198,8 @@ test('two first callbacks at once make one user, with the name', async ({ site }
     const [person, a, b] = [site.person(), site.visitor(), site.visitor()];
     const [withName, without] = [await a.authorize(person), await b.authorize(person)];
     expect(await Promise.all([b.finish(without), a.finish(withName)])).toEqual([
-      AFTER_SIGN_IN,
-      AFTER_SIGN_IN,
+      '/account',
+      '/account',
     ]);
     expect(await b.user()).toMatchObject({ name: 'Sam Sample' });
     expect(await site.count('User')).toBe(round);
@@ -221,10 +208,7 @@ test('two first callbacks at once make one user, with the name', async ({ site }
 
 test('cancelling gives a calm page that keeps the destination', async ({ site, page }) => {
   site.person();
-  await page.goto(
-    site.url +
-      (HAS_ACCOUNT_PAGES ? '/account/delete' : `${SIGN_IN_PAGE}?return_to=/account/delete`),
-  );
+  await page.goto(`${site.url}/account/delete`);
   await page.getByRole('link', { name: 'Sign in with Apple' }).click();
   await page.getByRole('button', { name: 'Cancel' }).click();
   await expect(page.getByText('You cancelled the sign-in')).toBeVisible();
@@ -238,10 +222,10 @@ test('an unknown error is never echoed, on the page or in the log', async ({ sit
   const visitor = site.visitor();
   const fields = await visitor.authorize(undefined, { path: '/api/auth/apple?return_to=/a' });
   fields.set('error', 'call 555-0100');
-  expect(await visitor.finish(fields)).toBe(signInPath('error=invalid_response&return_to=%2Fa'));
+  expect(await visitor.finish(fields)).toBe('/?error=invalid_response&return_to=%2Fa');
   await expectReasons(site, 'undocumented error from Apple');
   for (const error of ['call 555-0100', 'constructor']) {
-    const html = await (await visitor.fetch(`${SIGN_IN_PAGE}?error=${error}`)).text();
+    const html = await (await visitor.fetch(`/?error=${error}`)).text();
     expect(html.match(/<main.*<\/main>/)[0]).not.toMatch(/555|role="alert"/);
   }
 });
@@ -262,8 +246,7 @@ test('a damaged session cookie, or a copy replayed after sign-out, is signed out
   ]) {
     const damaged = site.visitor({ cookie: `siwa.session=${value}` });
     expect(await damaged.user()).toBeNull();
-    if (!HAS_ACCOUNT_PAGES) continue;
-    expect((await damaged.fetch('/account')).headers.get('location')).toBe(FROM_ACCOUNT);
+    expect((await damaged.fetch('/account')).headers.get('location')).toBe('/');
   }
   const copy = visitor.copy();
   expect(await copy.user()).not.toBeNull();
@@ -326,6 +309,6 @@ for (const [title, faults] of [
 
 test('a key that Apple has revoked is our fault, and the log says so', async ({ site }) => {
   site.apple.faults.keyRevoked = true;
-  expect(await site.visitor().signIn(site.person())).toBe(signInPath('error=misconfigured'));
+  expect(await site.visitor().signIn(site.person())).toBe('/?error=misconfigured');
   await expectReasons(site, '/auth/token answered invalid_client');
 });

@@ -6,7 +6,6 @@ import { type Simulator, startSimulator } from '../apple-simulator/server';
 import { addPerson, type Person } from '../apple-simulator/world';
 import { createDatabase } from './database';
 import { reservePort } from './port';
-import { AFTER_SIGN_IN } from './rules';
 import { type LogLine, Server } from './server';
 import { Visitor } from './visitor';
 
@@ -86,7 +85,7 @@ export class Site {
   async signedIn(person: Person = this.person()): Promise<Visitor> {
     const visitor = this.visitor();
     const outcome = await visitor.signIn(person);
-    if (outcome !== AFTER_SIGN_IN) throw new Error(`The sign-in ended at ${outcome}`);
+    if (outcome !== '/account') throw new Error(`The sign-in ended at ${outcome}`);
     return visitor;
   }
 

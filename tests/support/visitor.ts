@@ -1,7 +1,6 @@
 import type { User } from '@/lib/account/user';
 import { answer, type Choices, parseQuery } from '../apple-simulator/authorize';
 import type { Person, World } from '../apple-simulator/world';
-import { pastWelcome } from './rules';
 
 /** A browser reduced to HTTP and a cookie jar, for the cases that a real one cannot be made to do. */
 export class Visitor {
@@ -77,11 +76,11 @@ export class Visitor {
     return send(new URLSearchParams([...fields, ['reposted', '1']]), this.site.url);
   }
 
-  /** Where the callback sends the browser, past any welcome page. */
+  /** Where the callback sends the browser. */
   async finish(fields: URLSearchParams): Promise<string> {
     const { status, headers } = await this.callback(fields);
     return status === 303
-      ? pastWelcome((headers.get('location') ?? '').replace(this.site.url, ''))
+      ? (headers.get('location') ?? '').replace(this.site.url, '')
       : `status ${status}`;
   }
 
