@@ -4,9 +4,9 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-// The sign-in's own code. Yours is held only to the usual rules, as in any Next.js app.
+// The sign-in's own code has stricter rules. Yours has the usual rules of a Next.js app.
 const ownLib = [
-  'lib/{account,apple,auth,database,http,native,relay,settings,strict}/**/*.{ts,tsx}',
+  'lib/{account,apple,auth,database,http,native,next,relay,settings,strict}/**/*.{ts,tsx}',
   'lib/{config,db,rules}.ts',
 ];
 const ownApp = [
@@ -16,53 +16,60 @@ const ownApp = [
   'app/api/{account,cron,health,health/ready}/route.ts',
 ];
 const ownTools = [
-  'maintainer/bench/**/*.ts',
-  'scripts/{doctor,lib,transfer}/**/*.ts',
+  'scripts/{doctor,import,lib,transfer}/**/*.ts',
   'scripts/{change-schema,desktop-client,dev,standalone-build,test,vercel-build,with-auth}.ts',
   'tests/{apple-simulator,support}/**/*.ts',
-  'tests/fixtures.ts',
+  'tests/{fixtures,unit-helpers}.ts',
 ];
 
-export default defineConfig(
-  globalIgnores([
-    '.next',
-    '.dev',
-    '.vercel',
-    'public',
-    'prisma/generated',
-    'test-results',
-    'next-env.d.ts',
-  ]),
+export const strictRules = {
+  extends: [ts.configs.recommendedTypeChecked],
+  languageOptions: { parserOptions: { projectService: true } },
+  rules: {
+    curly: ['error', 'multi-line'],
+    // An interface may require a function to be async although it awaits nothing.
+    '@typescript-eslint/require-await': 'off',
+    '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+  },
+};
+
+export const usualRules = defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
-  // Playwright reads a fixture's needs from its first parameter, which must be a pattern.
-  {
-    files: ['tests/**', 'maintainer/**'],
-    rules: { 'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }] },
-  },
-  // Which globals a plain script has depends on where it runs.
+  // Playwright requires a fixture's first parameter to be an object pattern, even an empty one.
+  { rules: { 'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }] } },
+  // The globals of a plain script depend on where it runs.
   { files: ['**/*.{js,mjs,cjs}'], rules: { 'no-undef': 'off' } },
-  {
-    files: [...ownLib, ...ownApp, ...ownTools],
-    extends: [ts.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
-    rules: {
-      curly: ['error', 'multi-line'],
-      // A function that an interface wants async need not await.
-      '@typescript-eslint/require-await': 'off',
-      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-    },
-  },
-  { files: ['tests/{deploy,e2e,unit}/**'], rules: { curly: ['error', 'multi-line'] } },
   {
     files: ['**/*.tsx'],
     extends: [next.configs.recommended, reactHooks.configs.flat.recommended],
     // Plain <a> and <img> are deliberate: nothing is prefetched, and no script is added.
     rules: { '@next/next/no-img-element': 'off', '@next/next/no-html-link-for-pages': 'off' },
   },
+);
+
+const testFiles = '**/*.{test,spec}.*';
+
+export default defineConfig(
+  globalIgnores([
+    '.next',
+    '.dev',
+    '.vercel',
+    'coverage',
+    'public',
+    'prisma/generated',
+    'playwright-report',
+    'test-results',
+    'next-env.d.ts',
+    // `npm run lint:starter` checks these two.
+    'maintainer',
+    'examples/notes',
+  ]),
+  usualRules,
+  { files: [...ownLib, ...ownApp, ...ownTools], ignores: [testFiles], ...strictRules },
   {
     files: [...ownLib, ...ownApp],
-    ignores: ['lib/config.ts', 'lib/settings/{built,pages}.ts'],
+    ignores: [testFiles, 'lib/config.ts', 'lib/next/**', 'lib/settings/{built,env-files,pages}.ts'],
     rules: {
       'no-restricted-properties': [
         'error',
@@ -70,7 +77,7 @@ export default defineConfig(
       ],
     },
   },
-  // tests/unit/imports.test.ts checks which way the imports of app/ and lib/ point.
+  // The simulator shares no code with the app, so that one mistake cannot pass on both sides.
   {
     files: ['tests/apple-simulator/**'],
     rules: { 'no-restricted-imports': ['error', { patterns: ['**/lib/**', '**/app/**', 'jose'] }] },

@@ -5,6 +5,8 @@ import { vitestBase } from './tests/support/vitest-base.ts';
 
 export default mergeConfig(vitestBase, {
   test: {
+    // Lets server actions run outside Next.js. See tests/server-action.test.ts.
+    setupFiles: ['tests/support/next-request.ts'],
     exclude: [
       '**/node_modules/**',
       '.*/**',

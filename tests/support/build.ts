@@ -1,34 +1,49 @@
+import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { posix } from 'node:path';
 import { runBin } from '@/scripts/lib/processes';
 import { isolateFromYourDatabases } from './database';
 import { oneAtATime } from './lock';
+import { STARTER_FOLDERS, TEST_FILE } from './test-files';
 
+/** Holds the fingerprint of the source that was built. Any other build deletes it. */
 const STAMP = '.next/built-for-tests';
-const NOT_SOURCE =
-  /^(\.(?!env)|(node_modules|tests|test-results|docs|generated|maintainer|examples)$|next-env)|buildinfo$/;
 
-/** A folder's own time shows a deletion. */
-function lastChange(folder = '.'): number {
-  const times = readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => folder.startsWith('public') || !NOT_SOURCE.test(name))
-    .map((entry) => {
-      const path = join(folder, entry.name);
-      const own = statSync(path).mtimeMs;
-      return entry.isDirectory() ? Math.max(own, lastChange(path)) : own;
-    });
-  return Math.max(0, ...times);
+const NOT_SOURCE = [
+  ...STARTER_FOLDERS,
+  'next-env.d.ts',
+  'node_modules',
+  'playwright-report',
+  'prisma/generated',
+  'test-results',
+  'tests',
+  'tsconfig.tsbuildinfo',
+];
+
+function isSource(path: string): boolean {
+  if (path.startsWith('.')) return path.startsWith('.env');
+  return !NOT_SOURCE.includes(path) && !TEST_FILE.test(path);
 }
 
-/** Builds for production, unless nothing has changed. Of several workers, one builds and the rest wait. */
+/** Each source file's path, with the time of its last change. */
+function listSource(folder = '.'): string[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = posix.join(folder, entry.name);
+    if (!isSource(path)) return [];
+    if (entry.isDirectory()) return listSource(path);
+    return `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}`;
+  });
+}
+
+/** Builds for production, unless nothing has changed. With several workers, only one builds. */
 export async function ensureBuild(postgresUrl: string): Promise<void> {
-  // A build reads production's settings, and runs the queries of your prerendered pages.
+  // A build reads production's .env files, and runs the queries of your prerendered pages.
   await isolateFromYourDatabases(postgresUrl);
   await oneAtATime('building', async () => {
-    const version = String(lastChange());
-    if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === version) return;
+    const fingerprint = createHash('sha256').update(listSource().join('\n')).digest('hex');
+    if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint) return;
     console.log('Building for production.');
     await runBin('next', ['build'], { quiet: true });
-    writeFileSync(STAMP, version);
+    writeFileSync(STAMP, fingerprint);
   });
 }

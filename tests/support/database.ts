@@ -24,10 +24,10 @@ export function withDatabase(serverUrl: string, name: string): string {
   return new URL(`/${name}`, serverUrl).href;
 }
 
-/** Its data need not outlast the machine, and many apps use it at once. */
+/** The data is temporary, and many test servers connect at once. */
 const FLAGS = ['-c', 'fsync=off', '-c', 'max_connections=300'];
 
-/** A server of its own in a temporary folder, with a migrated database to copy. */
+/** Starts PostgreSQL in a temporary folder, with a migrated database for `createDatabase` to copy. */
 export async function startTestPostgres(
   flags: string[] = [],
 ): Promise<Postgres & { remove(): Promise<void> }> {
@@ -45,11 +45,16 @@ export async function startTestPostgres(
   };
 }
 
-/** From here on, `db()` in this process, and in a build or test that it starts, gets a new database. */
-export async function isolateFromYourDatabases(serverUrl: string): Promise<void> {
-  Object.assign(process.env, databaseSettings(await createDatabase(serverUrl)));
-  // Some tests run commands that must choose for themselves.
+/** Points `db()` at this database, in this process and in any process that it starts. */
+export function selectDatabase(url: string): void {
+  Object.assign(process.env, databaseSettings(url));
+  // Some tests run commands that must choose a database for themselves.
   delete process.env.DATABASE_CHOSEN_FROM;
+}
+
+/** Points `db()` at a new, empty database, so that no test or test build touches your data. */
+export async function isolateFromYourDatabases(serverUrl: string): Promise<void> {
+  selectDatabase(await createDatabase(serverUrl));
 }
 
 export async function createDatabase(serverUrl: string, template = 'migrated'): Promise<string> {

@@ -27,7 +27,7 @@ export class Site {
     public server: Server,
   ) {}
 
-  /** `folder` holds the build, if that is not this project's. */
+  /** Pass `folder` to serve the build of another project. */
   static async start(
     postgresUrl: string,
     overrides: Settings = {},
@@ -50,6 +50,10 @@ export class Site {
     return new Site(url, apple, settings, await new Server(port, settings, { folder }).ready());
   }
 
+  get databaseUrl(): string {
+    return this.settings.DATABASE_URL ?? '';
+  }
+
   async restart(overrides: Settings = {}, folder = this.server.folder): Promise<void> {
     await this.server.stop();
     this.server = await new Server(this.server.port, Object.assign(this.settings, overrides), {
@@ -62,7 +66,7 @@ export class Site {
     await Promise.all([this.server.stop(), this.apple.stop(), this.pool?.end()]);
   }
 
-  /** As new, but for the keys that the server has cached. */
+  /** Empties the database and the simulator. The server keeps its cache of Apple's keys. */
   async reset(): Promise<void> {
     Object.assign(this.apple, { faults: {}, people: {}, refreshTokens: {}, calls: {} });
     await this.sql('TRUNCATE "User", "RateLimit", "OwedDeletion" CASCADE');
@@ -94,7 +98,7 @@ export class Site {
     values?: unknown[],
   ): Promise<Row[]> {
     // Tests take the database away on purpose, which ends idle connections.
-    this.pool ??= new Pool({ connectionString: this.settings.DATABASE_URL }).on('error', () => {});
+    this.pool ??= new Pool({ connectionString: this.databaseUrl }).on('error', () => {});
     return (await this.pool.query<Row>(text, values)).rows;
   }
 
@@ -114,7 +118,7 @@ export class Site {
     return this.server.logs(this.logStart).filter(({ level }) => level !== 'info');
   }
 
-  /** Time passes, for the app and for Apple. */
+  /** Moves the clocks of the app and the simulator forward. */
   async advance(ms: number): Promise<void> {
     const { faults } = this.apple;
     faults.clockOffsetSeconds = (faults.clockOffsetSeconds ?? 0) + ms / 1000;

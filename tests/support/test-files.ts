@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
-const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
+export const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
 
 /** The starter's own suites, and its example. `npm test` leaves them out. */
 export const STARTER_FOLDERS = ['maintainer', 'examples/notes'];

@@ -2,10 +2,10 @@
 import { createPrivateKey } from 'node:crypto';
 import { SignJWT } from 'jose';
 import { afterAll, beforeEach, expect, test } from 'vitest';
-import { answer } from '../apple-simulator/authorize';
-import { createP8, register } from '../apple-simulator/developer-account';
-import { startSimulator } from '../apple-simulator/server';
-import { addPerson } from '../apple-simulator/world';
+import { answer } from '@/tests/apple-simulator/authorize';
+import { createP8, register } from '@/tests/apple-simulator/developer-account';
+import { startSimulator } from '@/tests/apple-simulator/server';
+import { addPerson } from '@/tests/apple-simulator/world';
 
 const p8 = createP8();
 const apple = await startSimulator({ registration: register(p8, 'http://localhost:3000') });

@@ -1,5 +1,5 @@
 // Tokens that Apple really signed. They are other projects' test data, so they are not kept here:
-// APPLE_TOKENS_DIR names a folder of them. The format is in docs/testing.md.
+// APPLE_TOKENS_DIR names a folder of them. The format is in maintainer/README.md.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** From the bottom up. A file imports only from its own room and those below. Types do not count. */
-const ROOMS = [
+/** From the bottom up. A file imports only from its own layer and those below. Types do not count. */
+const LAYERS = [
   'apple/',
   'auth/messages$',
   'settings/|config$',
@@ -16,8 +16,9 @@ const ROOMS = [
   'strict/',
   'auth(/|$)',
   'native/',
+  'next/',
 ];
-const roomOf = (path) => ROOMS.findIndex((room) => new RegExp(`^lib/(${room})`).test(path));
+const layerOf = (path) => LAYERS.findIndex((layer) => new RegExp(`^lib/(${layer})`).test(path));
 
 const sources = (folder) =>
   readdirSync(folder, { recursive: true })
@@ -39,7 +40,7 @@ function importsOf(file, { withTypes = false } = {}) {
 const ours = new Map(
   sources('lib')
     .map((file) => [file.replace(/(\/index)?\.tsx?$/, ''), importsOf(file)])
-    .filter(([path]) => roomOf(path) >= 0),
+    .filter(([path]) => layerOf(path) >= 0),
 );
 
 test('no import points upward, or at a path that a file has left', () => {
@@ -48,7 +49,7 @@ test('no import points upward, or at a path that a file has left', () => {
     imports
       .filter(
         (to) =>
-          roomOf(to) > roomOf(path) ||
+          layerOf(to) > layerOf(path) ||
           to.startsWith('app/') ||
           (to.startsWith('lib/') && !ours.has(to) && !existsSync(`${to}.ts`)),
       )
@@ -82,5 +83,19 @@ test('app/ and lib/ import no test and no script', () => {
   const all = [...sources('app'), ...sources('lib')].flatMap((file) =>
     importsOf(file, { withTypes: true }),
   );
-  expect(all.filter((name) => /^(tests|scripts)\//.test(name))).toEqual([]);
+  expect(all.filter((name) => /^(tests|scripts|maintainer|examples)\//.test(name))).toEqual([]);
+});
+
+test('lib/next imports by relative path, because next.config.ts is loaded without aliases', () => {
+  for (const file of sources('lib/next')) {
+    expect(readFileSync(file, 'utf8'), file).not.toMatch(/^import (?!type)[^;]*'@\//m);
+  }
+});
+
+test('nothing that an adopter keeps imports from maintainer/ or examples/', () => {
+  const rootFiles = readdirSync('.').filter((name) => /\.m?[jt]s$/.test(name));
+  const wrong = [...rootFiles, ...sources('scripts'), ...sources('tests')].filter((file) =>
+    importsOf(file, { withTypes: true }).some((name) => /^(maintainer|examples)\//.test(name)),
+  );
+  expect(wrong).toEqual([]);
 });
