@@ -1,35 +1,53 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { type DatabaseSettings, readDatabaseSettings } from '@/lib/settings/database';
+import type { Problem } from '@/lib/settings/fields';
+import { type DevelopmentScript, loadEnvironmentOutsideNext } from '@/lib/settings/outside-next';
 import { type Config, formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
 
 let config: Config | undefined;
 let database: DatabaseSettings | undefined;
 
-/** The settings, read on first use so that a build needs none. Throws one list of all problems. */
+function loadEnvironment(): DevelopmentScript | undefined {
+  // Next.js replaces NEXT_RUNTIME when it compiles, so the server's code has no loader in it.
+  return process.env.NEXT_RUNTIME ? undefined : loadEnvironmentOutsideNext();
+}
+
+function invalidEnvironment(problems: Problem[], script: DevelopmentScript | undefined): Error {
+  const list = formatProblems(problems);
+  const hint =
+    "For development's values, start npm run dev. For production's, set NODE_ENV=production.";
+  return new Error(script ? `${list}\n${hint}` : list);
+}
+
+/**
+ * The validated environment variables. They are read on first use, so a build needs none. Throws
+ * one error that lists every problem.
+ *
+ * It also works in a script that runs from the project's folder. There it loads the variables of
+ * the running `npm run dev`, or production's .env files if `NODE_ENV` is `production`.
+ */
 export function getConfig(): Config {
   if (config) return config;
-  const settings = readSettings(process.env);
-  if (!settings.config) throw new Error(formatProblems(settings.problems));
-  return (config = settings.config);
+  const script = loadEnvironment();
+  const result = readSettings(process.env);
+  if (!result.config) throw invalidEnvironment(result.problems, script);
+  config = result.config;
+  return config;
 }
 
-/** These alone, so that a script or a prerendered page needs none of Apple's. */
+/** Only the database's variables, so that a script or a prerendered page needs none of Apple's. */
 export function getDatabaseSettings(): DatabaseSettings {
   if (database) return database;
-  const env = normalizeEnv(process.env);
-  if (!env.DATABASE_URL && process.env.NODE_ENV !== 'production') {
-    // A script of yours. `npm run dev` keeps this file while it runs.
-    if (!existsSync('.dev/database-url')) {
-      throw new Error('DATABASE_URL is not set. For the development database, start npm run dev.');
-    }
-    env.DATABASE_URL = readFileSync('.dev/database-url', 'utf8');
-  }
-  const settings = readDatabaseSettings(env);
-  if (!settings.database) throw new Error(formatProblems(settings.problems));
-  return (database = settings.database);
+  const script = loadEnvironment();
+  const result = readDatabaseSettings(normalizeEnv(process.env));
+  if (!result.database) throw invalidEnvironment(result.problems, script);
+
+  // A script that was given DATABASE_URL in its environment, and no NODE_ENV, may be production's.
+  const fallback = isDevelopment ? 'the environment or a .env file' : undefined;
+  database = { ...result.database, developmentSource: script?.databaseFile ?? fallback };
+  return database;
 }
 
-/** Left to itself, Next would keep running and answer every request with 500. */
+/** Stops the server if a variable is wrong. Next.js would keep running, and respond with 500. */
 export function exitUnlessConfigured(): void {
   try {
     getConfig();
@@ -39,5 +57,8 @@ export function exitUnlessConfigured(): void {
   }
 }
 
+/** True under `next dev`. */
 export const isDevelopment = process.env.NODE_ENV === 'development';
+
+/** True in a build or a function on Vercel. */
 export const onVercel = Boolean(process.env.VERCEL?.trim());

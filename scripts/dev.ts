@@ -1,14 +1,17 @@
-// `npm run dev`: Next, with a stand-in for each thing that the settings do not supply.
+// `npm run dev`: starts Next.js. Where the environment variables name no database or no Apple
+// account, it also starts embedded PostgreSQL or the Apple simulator.
+import type { ChildProcess } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { type Env, isLoopback } from '@/lib/settings/fields';
+import { findPages } from '@/lib/next/pages';
+import { type Env, isLocalSite } from '@/lib/settings/fields';
 import { formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
+import { pickSharedVariables, RUNNING_DEV_FILE, type RunningDev } from '@/lib/settings/running-dev';
 import { devPath, keep, readDevFile } from './lib/dev-folder';
 import { startDevSimulator } from './lib/dev-simulator';
 import { main } from './lib/main';
-import { findPages } from './lib/pages';
 import { databaseSettings, findPostgres, startPostgres } from './lib/postgres';
 import {
   binOf,
@@ -19,17 +22,18 @@ import {
   stopProcess,
   waitUntil,
 } from './lib/processes';
-import { readPaths } from './lib/routing';
+import { refuseProductionDatabase } from './lib/production-mark';
+import { type Paths, readPaths } from './lib/routing';
 import {
   chooseDatabase,
   describeDatabase,
-  handDown,
   isOnLoopback,
   readDatabase,
+  variablesForChild,
 } from './lib/which-database';
 
-/** Any one of these means that the developer wants the real Apple. */
-const APPLE_SETTINGS = [
+/** If any one of these is set, no simulator is started. */
+const APPLE_VARIABLES = [
   'APPLE_CLIENT_ID',
   'APPLE_TEAM_ID',
   'APPLE_KEY_ID',
@@ -38,12 +42,14 @@ const APPLE_SETTINGS = [
   'APPLE_SIMULATOR_URL',
 ];
 
-const newSecret = (): string => randomBytes(32).toString('hex');
+function newSecret(): string {
+  return randomBytes(32).toString('hex');
+}
 
 async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
   const { values } = parseArgs({ options: { port: { type: 'string', short: 'p' } } });
-  const localPort = APP_URL && isLoopback(APP_URL) && new URL(APP_URL).port;
-  const wanted = Number(values.port ?? PORT ?? (localPort || 3000));
+  const portInAppUrl = APP_URL && isLocalSite(APP_URL) && new URL(APP_URL).port;
+  const wanted = Number(values.port ?? PORT ?? (portInAppUrl || 3000));
   if (!Number.isInteger(wanted) || wanted < 1 || wanted > 65_535) {
     throw new Error('PORT must be a number from 1 to 65535.');
   }
@@ -58,7 +64,7 @@ async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
 }
 
 /** The newest run in a folder wins, so one that was left behind by a hard kill blocks nothing. */
-async function takeOver(): Promise<void> {
+async function takeOverFromEarlierRun(): Promise<void> {
   writeFileSync(devPath('run'), String(process.pid));
   async function hasEarlierRunStopped(): Promise<boolean> {
     const url = readDevFile('url');
@@ -68,15 +74,18 @@ async function takeOver(): Promise<void> {
   await waitUntil(hasEarlierRunStopped, 5000);
 }
 
-async function generateIfStale(): Promise<void> {
+async function generateClientIfStale(): Promise<void> {
   const changedAt = (path: string): number =>
     statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (changedAt('prisma/schema.prisma') < changedAt('prisma/generated/client.ts')) return;
   await runBin('prisma', ['generate'], { quiet: true });
 }
 
-/** `withAuth` reads which pages are ours or strict, and Next runs it again when its config changes. */
-function restartWhenPoliciesChange(): void {
+/**
+ * `withAuth` reads which pages are ours or strict, once. Touching next.config.ts makes Next.js
+ * restart, and so read them again.
+ */
+function restartWhenPagesChange(): void {
   let known = JSON.stringify(findPages());
   setInterval(() => {
     try {
@@ -84,91 +93,120 @@ function restartWhenPoliciesChange(): void {
       if (found !== known) utimesSync('next.config.ts', new Date(), new Date());
       known = found;
     } catch {
-      // A folder went while it was being read. The next look will do.
+      // A folder was removed while it was being read. The next check will see the result.
     }
   }, 1000);
 }
 
-main(async () => {
-  const choice = chooseDatabase('development');
-  const env = normalizeEnv(process.env);
-  await takeOver();
-  const port = await choosePort(env);
-
-  const appUrl = URL.parse(env.APP_URL ?? '')?.origin ?? `http://localhost:${port}`;
-  const cronSecret = env.CRON_SECRET ?? keep('cron-secret', newSecret);
-  const paths = await readPaths();
-  const wantsApple = APPLE_SETTINGS.some((name) => env[name]);
-  if (!wantsApple && !isLoopback(appUrl)) {
-    throw new Error(
-      'APP_URL is public, so the simulator cannot stand in. Set your Apple settings, or remove APP_URL.',
-    );
-  }
-
-  const [, postgres] = await Promise.all([
-    generateIfStale(),
-    choice.url ? undefined : startPostgres(devPath('postgres'), { port: 54_320 }),
-  ]);
-  const simulator = wantsApple ? {} : await startDevSimulator(appUrl, paths, cronSecret, env);
-  const settings: NodeJS.ProcessEnv = {
-    ...process.env,
-    APP_URL: env.APP_URL ?? appUrl,
-    AUTH_SECRET: env.AUTH_SECRET ?? keep('auth-secret', newSecret),
-    CRON_SECRET: cronSecret,
-    // For `npm run desktop`. Set it to nothing to turn the hand-back off.
-    APP_REDIRECT_URIS: process.env.APP_REDIRECT_URIS ?? 'http://127.0.0.1/callback',
-    ...(postgres ? databaseSettings(postgres.url) : handDown(choice)),
-    ...simulator,
+/** Lets tests, Prisma's commands and the adopter's scripts find this run. */
+function announceRun(serverUrl: string, paths: Paths, serverEnv: Env): void {
+  const run: RunningDev = {
+    pid: process.pid,
+    routing: { basePath: paths.basePath, trailingSlash: paths.of('/page').endsWith('/') },
+    ...pickSharedVariables(serverEnv),
   };
-  const { config, problems } = readSettings(settings);
-  if (!config) throw new Error(formatProblems(problems));
+  writeFileSync(RUNNING_DEV_FILE, JSON.stringify(run), { mode: 0o600 });
+  writeFileSync(devPath('url'), serverUrl);
+}
 
-  const database = readDatabase('DATABASE_URL', settings);
-  const isLocal = [database, readDatabase('DATABASE_URL_UNPOOLED', settings)].every(isOnLoopback);
-  console.log(`
-  App       ${config.appUrl}${paths.basePath}
-  Apple     ${config.usesSimulator ? `the simulator, ${config.apple.origin}` : `the real one, as ${config.apple.clientId}`}
-  ${postgres ? `Database  embedded PostgreSQL, in ${postgres.folder}\n            ${postgres.url}` : describeDatabase(database, choice.source)}
-`);
-  if (!config.usesSimulator && isLoopback(appUrl)) {
-    console.warn('  Apple will not return to localhost. See docs/apple-setup.md for a tunnel.\n');
-  }
-
-  writeFileSync(devPath('url'), `http://localhost:${port}`);
-  // For Prisma's commands, and scripts that call db().
-  writeFileSync(devPath('database-url'), config.databaseUrl, { mode: 0o600 });
-  restartWhenPoliciesChange();
-  const nextArgs = [binOf('next'), 'dev', '--hostname', 'localhost', '--port', String(port)];
-  const next = startTethered(process.execPath, nextArgs, { env: settings, silent: false });
-
+/** Stops Next.js on a signal, or when a newer run takes over. Returns a way to ask whether it did. */
+function stopWhenAsked(next: ChildProcess): () => boolean {
   let isStopping = false;
   function stop(): void {
     if (!isStopping) void stopProcess(next);
     isStopping = true;
   }
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
+
   // A signal to npm ends the shell between us, and this process just gets another parent.
-  const parent = process.ppid;
+  const firstParent = process.ppid;
   setInterval(() => {
     const isReplaced = readDevFile('run') !== String(process.pid);
     if (isReplaced && !isStopping) {
       console.log('Stopping, as a newer `npm run dev` has taken over.');
     }
-    if (isReplaced || process.ppid !== parent) stop();
+    if (isReplaced || process.ppid !== firstParent) stop();
   }, 250);
+  return () => isStopping;
+}
 
-  const exited = once(next, 'exit');
-  // A database on another machine may be production's, and a migration here may still be a draft.
-  // Next takes longer to compile its first page than this takes.
-  if (isLocal) await runBin('prisma', ['migrate', 'deploy'], { env: settings, quiet: true });
-  else {
+/** A database on another machine may be shared, and a migration here may still be a draft. */
+async function migrateIfLocal(serverEnv: Env): Promise<void> {
+  const databases = ['DATABASE_URL', 'DATABASE_URL_UNPOOLED'].map((name) =>
+    readDatabase(name, serverEnv),
+  );
+  if (databases.every(isOnLoopback)) {
+    await runBin('prisma', ['migrate', 'deploy'], { env: serverEnv, quiet: true });
+  } else {
     console.log(
       '  This database is not on localhost, so migrate it yourself: npm run db:migrate:dev\n',
     );
   }
+}
+
+main(async () => {
+  const choice = chooseDatabase('development');
+  if (choice.url) await refuseProductionDatabase(choice);
+  const env = normalizeEnv(process.env);
+  await takeOverFromEarlierRun();
+  const port = await choosePort(env);
+
+  const serverUrl = `http://localhost:${port}`;
+  const appUrl = URL.parse(env.APP_URL ?? '')?.origin ?? serverUrl;
+  const cronSecret = env.CRON_SECRET ?? keep('cron-secret', newSecret);
+  const paths = await readPaths();
+  const needsSimulator = !APPLE_VARIABLES.some((name) => env[name]);
+  if (needsSimulator && !isLocalSite(appUrl)) {
+    throw new Error(
+      "APP_URL is public, and the simulator works only on localhost. Set Apple's environment variables, or remove APP_URL.",
+    );
+  }
+
+  const [, postgres] = await Promise.all([
+    generateClientIfStale(),
+    choice.url ? undefined : startPostgres(devPath('postgres'), { port: 54_320 }),
+  ]);
+  const app = { appUrl, serverUrl, paths, cronSecret };
+  const serverEnv: NodeJS.ProcessEnv = {
+    ...process.env,
+    APP_URL: env.APP_URL ?? appUrl,
+    AUTH_SECRET: env.AUTH_SECRET ?? keep('auth-secret', newSecret),
+    CRON_SECRET: cronSecret,
+    // For `npm run desktop`. A blank value turns sign-in for apps off.
+    APP_REDIRECT_URIS: process.env.APP_REDIRECT_URIS ?? 'http://127.0.0.1/callback',
+    ...(postgres ? databaseSettings(postgres.url) : variablesForChild(choice)),
+    ...(needsSimulator && (await startDevSimulator(app, env))),
+  };
+  const { config, problems } = readSettings(serverEnv);
+  if (!config) throw new Error(formatProblems(problems));
+
+  const apple = config.usesSimulator
+    ? `the simulator, ${config.apple.origin}`
+    : `the real one, as ${config.apple.clientId}`;
+  const databaseLine = postgres
+    ? `Database  embedded PostgreSQL, in ${postgres.folder}\n            ${postgres.url}`
+    : describeDatabase(readDatabase('DATABASE_URL', serverEnv), choice.source);
+  console.log(`
+  App       ${config.appUrl}${paths.basePath}
+  Apple     ${apple}
+  ${databaseLine}
+`);
+  if (!config.usesSimulator && isLocalSite(appUrl)) {
+    console.warn('  Apple will not return to localhost. See docs/apple-setup.md for a tunnel.\n');
+  }
+
+  announceRun(serverUrl, paths, serverEnv);
+  restartWhenPagesChange();
+  const nextArgs = [binOf('next'), 'dev', '--hostname', 'localhost', '--port', String(port)];
+  const next = startTethered(process.execPath, nextArgs, { env: serverEnv, silent: false });
+  const wasAskedToStop = stopWhenAsked(next);
+  const exited = once(next, 'exit');
+
+  // Next.js takes longer to compile its first page than this takes.
+  await migrateIfLocal(serverEnv);
 
   const [code] = (await exited) as [number | null];
-  for (const name of ['url', 'database-url']) rmSync(devPath(name), { force: true });
+  for (const path of [devPath('url'), RUNNING_DEV_FILE]) rmSync(path, { force: true });
   await postgres?.stop();
-  process.exit(isStopping ? 0 : (code ?? 1));
+  process.exit(wasAskedToStop() ? 0 : (code ?? 1));
 });

@@ -3,11 +3,16 @@ import { devPath } from './lib/dev-folder';
 import { main } from './lib/main';
 import { databaseSettings, findPostgres, startPostgres } from './lib/postgres';
 import { runBin } from './lib/processes';
-import { chooseDatabase, handDown } from './lib/which-database';
+import { refuseProductionDatabase } from './lib/production-mark';
+import { chooseDatabase, variablesForChild } from './lib/which-database';
 
 main(async () => {
   const choice = chooseDatabase('development');
-  if (choice.url) return runBin('prisma', ['migrate', 'deploy'], { env: handDown(choice) });
+  if (choice.url) {
+    await refuseProductionDatabase(choice);
+    await runBin('prisma', ['migrate', 'deploy'], { env: variablesForChild(choice) });
+    return;
+  }
 
   const folder = devPath('postgres');
   const postgres = (await findPostgres(folder)) ?? (await startPostgres(folder));

@@ -8,17 +8,19 @@ import { findMark, readRows } from './production-mark';
 
 type Grant = { clientId: string; keyId: string };
 
-function isOurs({ clientId, keyId }: Grant): boolean {
+function isFromThisDeployment({ clientId, keyId }: Grant): boolean {
   const isOurKey = keysFor('refresh-token').some(({ id }) => id === keyId);
   return isOurKey && clientIdsOf(getConfig().apple).includes(clientId);
 }
 
-/** Each connection of a preview passes this before its first query. */
+/** Throws if a preview deployment has reached production's database. */
 export async function refuseProduction(client: Client, settings: DatabaseSettings): Promise<void> {
   const mark = await findMark(client, settings.schema);
   if (mark === 'production') throw new Error(ON_PRODUCTION);
   if (mark === 'copy' || settings.isNamedForPreview) return;
-  // Production may not have marked it yet. If someone else's sign-ins are here, assume so.
+
+  // Production may not have marked it yet. If it holds another deployment's sign-ins, assume so.
   const sql = `SELECT DISTINCT "clientId", "keyId" FROM ${escapeIdentifier(settings.schema)}."AppleGrant"`;
-  if (!(await readRows<Grant>(client, sql)).every(isOurs)) throw new Error(ON_PRODUCTION);
+  const grants = await readRows<Grant>(client, sql);
+  if (!grants.every(isFromThisDeployment)) throw new Error(ON_PRODUCTION);
 }

@@ -21,11 +21,11 @@ const credentials = z.object({
   APPLE_KEY_ID: tenCharacters('It is in the name of the key file, AuthKey_<key ID>.p8'),
   APPLE_BUNDLE_IDS: list(identifier('Use a bundle ID, like com.example.app')),
   APPLE_SIMULATOR_URL: origin('')
-    .refine(isLoopback, 'must be a loopback address. Remove it to use Apple.')
+    .refine(isLoopback, 'must be a loopback URL. Remove it to use Apple.')
     .optional(),
 });
 
-const flow = z.object({
+const flowOptions = z.object({
   APPLE_SCOPE: z
     .enum(['name email', 'name', 'email', 'none'], 'must be "name email", name, email or none.')
     .default('name email'),
@@ -40,6 +40,7 @@ const flow = z.object({
     .optional(),
 });
 
+/** Added to the log when Apple cannot be reached. */
 const PROXY_HINT =
   '. HTTPS_PROXY works only on Node 24, started with NODE_USE_ENV_PROXY=1 in the environment';
 
@@ -47,7 +48,9 @@ function readKeyFile(path: string): string {
   try {
     // The comment stops Next from packing the whole project, .env included, into each function.
     const bytes = readFileSync(/* turbopackIgnore: true */ path);
-    return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+    // PowerShell's `>` writes UTF-16, whose byte order mark starts with this byte.
+    const isUtf16 = bytes[0] === 0xff;
+    return new TextDecoder(isUtf16 ? 'utf-16le' : 'utf-8').decode(bytes);
   } catch {
     throw new Error("is not a readable file. Give the .p8 file's path from the project folder.");
   }
@@ -60,10 +63,11 @@ function readPrivateKey({ APPLE_PRIVATE_KEY: text, APPLE_PRIVATE_KEY_PATH: path 
   throw new Error("is not set. Paste the .p8 file's contents, or set APPLE_PRIVATE_KEY_PATH.");
 }
 
+/** Validates the `APPLE_…` variables. Returns either their values, or every problem. */
 export function readAppleSettings(env: Env): { apple?: AppleConfig; problems: Problem[] } {
   const ids = credentials.safeParse(env);
-  const chosen = flow.safeParse(env);
-  const problems = [...listProblems(ids.error), ...listProblems(chosen.error)];
+  const flow = flowOptions.safeParse(env);
+  const problems = [...listProblems(ids.error), ...listProblems(flow.error)];
 
   let privateKey: KeyObject | undefined;
   try {
@@ -72,11 +76,11 @@ export function readAppleSettings(env: Env): { apple?: AppleConfig; problems: Pr
     const name = env.APPLE_PRIVATE_KEY_PATH ? 'APPLE_PRIVATE_KEY_PATH' : 'APPLE_PRIVATE_KEY';
     problems.push({ name, problem: (error as Error).message });
   }
-  if (!chosen.data) return { problems };
+  if (!flow.data) return { problems };
 
-  const { APPLE_SCOPE: scope, APPLE_RESPONSE_MODE: responseMode } = chosen.data;
+  const { APPLE_SCOPE: scope, APPLE_RESPONSE_MODE: responseMode } = flow.data;
   const responseType =
-    chosen.data.APPLE_RESPONSE_TYPE ?? (responseMode === 'query' ? 'code' : 'code id_token');
+    flow.data.APPLE_RESPONSE_TYPE ?? (responseMode === 'query' ? 'code' : 'code id_token');
   for (const problem of findRefusedCombination({ scope, responseMode, responseType })) {
     problems.push({ name: 'APPLE_RESPONSE_MODE', problem });
   }

@@ -1,20 +1,32 @@
-// prisma.config.ts loads this file, and knows no "@/".
+// Parses a database URL into what pg needs to connect.
+//
+// prisma.config.ts loads this file and cannot resolve "@/", so its imports are relative.
 import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createSecureContext, rootCertificates } from 'node:tls';
 import type { ClientConfig } from 'pg';
 import { parse } from 'pg-connection-string';
 import { pemToDer, unwrapPem } from '../apple/pem';
-import type { Env, Problem } from './fields';
+import { type Env, isLocalSite, type Problem } from './fields';
 
 export interface DatabaseSettings {
   url: string;
   connection: ClientConfig;
+  /** In milliseconds. */
   connectTimeout: number;
   schema: string;
+  /** Whether this process is a preview deployment on Vercel. */
   isPreview: boolean;
+  /** Whether the URL is PREVIEW_DATABASE_URL. */
   isNamedForPreview: boolean;
+  /** Whether this process serves a public site, on a host other than Vercel. */
+  isSelfHostedProduction: boolean;
+  /** Set in development: where the URL came from. */
+  developmentSource?: string;
 }
+
+/** To PostgreSQL's own client, a `connect_timeout` of 0 means no limit. A day stands in for that. */
+const NO_LIMIT_SECONDS = 86_400;
 
 export function usesPreviewUrl(env: Env): boolean {
   return env.VERCEL_ENV === 'preview' && Boolean(env.PREVIEW_DATABASE_URL?.trim());
@@ -33,18 +45,23 @@ export function systemCertificates(env: Env): string[] {
     env.NODE_EXTRA_CA_CERTS,
     env.SSL_CERT_FILE ?? '/etc/ssl/certs/ca-certificates.crt',
   ];
-  const read = (path?: string): string | never[] =>
-    path && existsSync(/* turbopackIgnore: true */ path)
-      ? readFileSync(/* turbopackIgnore: true */ path, 'utf8')
-      : [];
-  return [...rootCertificates, ...files.flatMap(read)];
+  const bundles = files.flatMap((path) => {
+    if (!path || !existsSync(/* turbopackIgnore: true */ path)) return [];
+    return [readFileSync(/* turbopackIgnore: true */ path, 'utf8')];
+  });
+  return [...rootCertificates, ...bundles];
 }
 
-function readDatabaseUrl(
-  url: string | undefined,
-  ca: string[] | undefined,
-  env: Env,
-): DatabaseSettings {
+/** On Vercel the build marks the database, which spares each cold start those queries. */
+function isSelfHostedProduction(env: Env): boolean {
+  const isPublic = env.APP_URL !== undefined && !isLocalSite(env.APP_URL);
+  const isPreview = env.VERCEL_ENV === 'preview' || Boolean(env.APPLE_RELAY_URL);
+  return env.NODE_ENV === 'production' && isPublic && !isPreview && !env.VERCEL;
+}
+
+// The errors below continue a sentence that starts with the variable's name.
+
+function checkUrlFormat(url: string | undefined): asserts url is string {
   if (!url) {
     throw new Error('is not set. Use a URL like postgresql://user:password@host:5432/database');
   }
@@ -53,40 +70,55 @@ function readDatabaseUrl(
       "is for Prisma's own protocol. Use the postgres:// URL that the host gives for a TCP connection.",
     );
   }
-  if (!/^postgres(ql)?:\/\//.test(url) || !URL.canParse(url.replace('@/', '@localhost/'))) {
+  // The URL of a Unix socket has no host, which the URL parser refuses.
+  const withHost = url.replace('@/', '@localhost/');
+  if (!/^postgres(ql)?:\/\//.test(url) || !URL.canParse(withHost)) {
     throw new Error('is not a postgresql:// URL. Percent-encode any # / ? or @ in the password.');
   }
+}
 
-  const [address, search] = url.split(/\?(.*)/);
-  const query = new URLSearchParams(search);
-  const isPreview = env.VERCEL_ENV === 'preview';
+function readConnectTimeout(query: URLSearchParams, env: Env): number {
   // A preview's database is usually asleep.
-  const seconds =
-    query.get('connect_timeout') ?? (env.PGCONNECT_TIMEOUT || (isPreview ? '15' : '3'));
+  const defaultSeconds = env.VERCEL_ENV === 'preview' ? '15' : '3';
+  const seconds = query.get('connect_timeout') ?? (env.PGCONNECT_TIMEOUT || defaultSeconds);
   if (!/^\d{1,5}$/.test(seconds)) throw new Error('must give connect_timeout in whole seconds.');
-  if (ca && query.get('sslmode') === 'disable') {
+  return (Number(seconds) || NO_LIMIT_SECONDS) * 1000;
+}
+
+/** Rewrites the TLS parameters in `query` into pg's spelling. Returns the authorities to trust. */
+function normalizeTls(
+  query: URLSearchParams,
+  givenCa: string[] | undefined,
+  env: Env,
+): string[] | undefined {
+  const mode = query.get('sslmode') ?? '';
+  if (givenCa && mode === 'disable') {
     throw new Error('has sslmode=disable, but DATABASE_CA_CERT is set. Remove one of the two.');
   }
 
-  // Prisma's spellings. pg would ignore the first, and take the second for a client's certificate.
-  const isStrict = query.get('sslaccept') === 'strict' && query.get('sslmode') !== 'disable';
+  // Prisma's spellings. pg would ignore sslaccept, and take sslcert for a client's certificate.
+  const isStrict = query.get('sslaccept') === 'strict' && mode !== 'disable';
   if (query.has('sslcert') && !query.has('sslkey')) {
     query.set('sslrootcert', query.get('sslrootcert') ?? query.get('sslcert') ?? '');
     query.delete('sslcert');
   }
 
-  // pg would take "system" for a file's name. And it verifies in the three modes below today, but
-  // says that its next version will not.
-  if (query.get('sslrootcert') === 'system') ca ??= systemCertificates(env);
-  const verifiesToday =
-    query.get('uselibpqcompat') !== 'true' &&
-    /^(prefer|require|verify-ca)$/.test(query.get('sslmode') ?? '');
+  // pg would take "system" for a file's name.
+  const ca =
+    givenCa ?? (query.get('sslrootcert') === 'system' ? systemCertificates(env) : undefined);
   if (ca) query.delete('sslrootcert');
-  if (ca || isStrict || verifiesToday) query.set('sslmode', 'verify-full');
 
+  // pg verifies the certificate in these three modes, but says that its next version will not.
+  const pgVerifies =
+    query.get('uselibpqcompat') !== 'true' && ['prefer', 'require', 'verify-ca'].includes(mode);
+  if (ca || isStrict || pgVerifies) query.set('sslmode', 'verify-full');
+  return ca;
+}
+
+function toConnection(url: string, ca: string[] | undefined): ClientConfig {
   let connection: ClientConfig;
   try {
-    connection = { ...parse(`${address}?${query}`) } as ClientConfig;
+    connection = { ...parse(url) } as ClientConfig;
   } catch {
     throw new Error(
       'needs a certificate file that cannot be read. Remove sslrootcert or sslcert from it, and put the authority in DATABASE_CA_CERT.',
@@ -97,13 +129,36 @@ function readDatabaseUrl(
     const ssl = { ...(connection.ssl as object), ca };
     connection.ssl = { ...ssl, secureContext: createSecureContext(ssl) };
   }
-  // To PostgreSQL's own client, 0 means no limit.
-  const connectTimeout = (Number(seconds) || 86_400) * 1000;
-  const schema = query.get('schema') || 'public';
-  const isNamedForPreview = usesPreviewUrl(env);
-  return { url, connection, connectTimeout, schema, isPreview, isNamedForPreview };
+  return connection;
 }
 
+/** Splits at the first question mark. The URL parser would refuse the URL of a Unix socket. */
+export function splitQuery(url: string): { base: string; query: URLSearchParams } {
+  const [base = '', ...rest] = url.split('?');
+  return { base, query: new URLSearchParams(rest.join('?')) };
+}
+
+function readDatabaseUrl(
+  url: string | undefined,
+  givenCa: string[] | undefined,
+  env: Env,
+): DatabaseSettings {
+  checkUrlFormat(url);
+  const { base, query } = splitQuery(url);
+  const connectTimeout = readConnectTimeout(query, env);
+  const ca = normalizeTls(query, givenCa, env);
+  return {
+    url,
+    connection: toConnection(`${base}?${query}`, ca),
+    connectTimeout,
+    schema: query.get('schema') || 'public',
+    isPreview: env.VERCEL_ENV === 'preview',
+    isNamedForPreview: usesPreviewUrl(env),
+    isSelfHostedProduction: isSelfHostedProduction(env),
+  };
+}
+
+/** Parses the URL in the variable `name`. Returns either the settings, or the problem. */
 export function readDatabaseSettings(
   env: Env,
   name = 'DATABASE_URL',

@@ -1,42 +1,60 @@
+/* eslint-disable no-restricted-properties -- this file fills process.env, before getConfig() reads it */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import type * as NextEnv from '@next/env';
 
-// A CommonJS package, and this file is loaded by Next, Prisma and tsx, which each import those differently.
-const nextEnv = createRequire(resolve('package.json'))('@next/env') as typeof import('@next/env');
-
+/** The source of a variable that was set before any .env file was read. */
 export const ENVIRONMENT = 'the environment';
 
 export type Mode = 'development' | 'production';
 
-/** The file that set a name, or ENVIRONMENT. Undefined if nothing did. */
+/** Returns the file that set a variable, or ENVIRONMENT. Returns undefined if nothing set it. */
 type SourceOf = (name: string) => string | undefined;
 
+/** UTF-16 that was read as UTF-8 starts with two invalid bytes (its BOM), or has a NUL early on. */
+const STARTS_LIKE_UTF16 = /^(\uFFFD\uFFFD|.?\0)/s;
+const COMMENT_LINES = /^\s*#.*$/gm;
+const UNDECODED_CHARACTER = /[\0\uFFFD]/;
+
+// In this file, turbopackIgnore stops Next.js from packing the whole project into each function.
+
+/** It is a CommonJS package, which Next.js, Prisma and tsx would each `import` differently. */
+function requireNextEnv(): typeof NextEnv {
+  const require = createRequire(resolve(/* turbopackIgnore: true */ 'package.json'));
+  return require('@next/env') as typeof NextEnv;
+}
+
+function readUtf16(folder: string, file: string): string {
+  const bytes = readFileSync(resolve(/* turbopackIgnore: true */ folder, file));
+  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isBigEndian ? 'utf-16be' : 'utf-16le').decode(bytes);
+}
+
 /**
- * Loads the .env files with Next's own loader, which knows only UTF-8. UTF-16, as PowerShell's `>`
+ * Loads the .env files with Next.js's own loader, which knows only UTF-8. UTF-16, as PowerShell's `>`
  * writes it, is decoded here. An encoding that would have to be guessed stops the program.
  *
  * tests/unit/next-env.test.ts pins what this uses of the loader beyond its documentation.
  */
 export function loadEnvFiles(mode: Mode, folder = process.cwd()): SourceOf {
+  const nextEnv = requireNextEnv();
   const before = { ...process.env };
   const { loadedEnvFiles } = nextEnv.loadEnvConfig(folder, mode === 'development');
-  const wide = loadedEnvFiles.filter(({ contents }) => /^(\uFFFD\uFFFD|.?\0)/s.test(contents));
-  for (const file of wide) {
-    const bytes = readFileSync(resolve(folder, file.path));
-    const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-    file.contents = new TextDecoder(isBigEndian ? 'utf-16be' : 'utf-16le').decode(bytes);
-  }
+
+  const utf16Files = loadedEnvFiles.filter(({ contents }) => STARTS_LIKE_UTF16.test(contents));
+  for (const file of utf16Files) file.contents = readUtf16(folder, file.path);
+
   for (const { path, contents } of loadedEnvFiles) {
-    if (/[\0\uFFFD]/.test(contents.replace(/^\s*#.*$/gm, ''))) {
+    if (UNDECODED_CHARACTER.test(contents.replace(COMMENT_LINES, ''))) {
       console.error(
         `${path} is saved in a legacy code page, or in two encodings. Save it as UTF-8.`,
       );
       process.exit(1);
     }
   }
-  if (wide.length > 0) {
-    // Start again, as a later file may have supplied a name that the wide one sets.
+  if (utf16Files.length > 0) {
+    // Start again, because a later file may have supplied a variable that a UTF-16 file sets.
     nextEnv.resetEnv();
     const [, parsed] = nextEnv.processEnv(loadedEnvFiles, folder, console, true);
     nextEnv.updateInitialEnv(parsed ?? {});

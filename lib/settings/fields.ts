@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-/** The settings by name, trimmed, with blank ones left out. */
+/** Environment variables by name. */
 export type Env = Record<string, string | undefined>;
 
 /** `problem` says what is wrong and how to fix it. It never quotes the value. */
@@ -9,35 +9,53 @@ export interface Problem {
   problem: string;
 }
 
+/** A schema for a variable that must be set. `hint` says where to get its value. */
 export function required(hint: string): z.ZodString {
   return z.string(`is not set. ${hint}`);
 }
 
+/** A schema for a comma-separated list, which is empty if the variable is not set. */
 export function list<Item>(item: z.ZodType<Item, string>): z.ZodType<Item[], string | undefined> {
   return z
     .string()
     .default('')
-    .transform((text) => text.split(',').flatMap((entry) => entry.trim() || []))
+    .transform((text) =>
+      text
+        .split(',')
+        .map((entry) => entry.trim())
+        .filter(Boolean),
+    )
     .pipe(z.array(item));
 }
 
+/** A host name or an IP address, with or without the brackets of IPv6. */
+export function isLoopbackHost(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\]|::1)$/i.test(host);
+}
+
 export function isLoopback(url: string): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(URL.parse(url)?.hostname ?? '');
+  return isLoopbackHost(URL.parse(url)?.hostname ?? '');
+}
+
+/** Loopback, or a name like app.localhost, which browsers treat as loopback (RFC 6761, section 6.3). */
+export function isLocalSite(url: string): boolean {
+  return isLoopback(url) || Boolean(URL.parse(url)?.hostname.endsWith('.localhost'));
 }
 
 function originProblem(text: string): string | undefined {
   const url = URL.parse(text);
   if (!url || !/^https?:$/.test(url.protocol) || !/^[\w.:[\]-]+$/.test(url.host)) {
-    return 'is not a web address. Write it like https://example.com';
+    return 'is not a URL. Write it like https://example.com';
   }
   if (url.href.replace(/\/+$/, '') !== url.origin) {
-    return 'must be an origin alone. Remove the path, query or credentials: the app serves from the root.';
+    return 'must be an origin alone. Remove the path, query or credentials. To serve under a path, set basePath in next.config.ts.';
   }
-  if (url.protocol === 'http:' && !isLoopback(text)) {
+  if (url.protocol === 'http:' && !isLocalSite(text)) {
     return 'must use https, as Apple and secure cookies need it. Plain http is for localhost only.';
   }
 }
 
+/** A schema for an origin such as https://example.com. It returns the origin in its normal form. */
 export function origin(hint: string): z.ZodType<string, string> {
   return required(hint).transform((text, context) => {
     const problem = originProblem(text);

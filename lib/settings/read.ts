@@ -3,25 +3,42 @@ import { BUTTON_ORIGIN } from '@/lib/apple/button';
 import { APPLE_ORIGIN, type AppleConfig } from '@/lib/apple/client';
 import { readAppleSettings } from './apple';
 import { readDatabaseSettings, usesPreviewUrl } from './database';
-import { type Env, isLoopback, list, listProblems, origin, type Problem, required } from './fields';
+import {
+  type Env,
+  isLocalSite,
+  isLoopback,
+  list,
+  listProblems,
+  origin,
+  type Problem,
+  required,
+} from './fields';
 
+/** The validated environment variables. docs/settings.md describes each one. */
 export interface Config {
+  /** The site's origin, with no trailing slash: `APP_URL`. */
   appUrl: string;
-  /** A preview's second origin. Whoever opens it stays there. */
+  /** A Vercel preview's second origin, that of its branch. Whoever opens it stays there. */
   branchUrl: string | undefined;
+  /** Whether `appUrl` uses https, and so whether cookies are `Secure`. */
   isHttps: boolean;
   onVercel: boolean;
+  /** True when the Apple simulator stands in for Apple. */
   usesSimulator: boolean;
+  /** Where the button's image comes from: Apple's CDN, or the simulator. */
   buttonOrigin: string;
   databaseUrl: string;
   authSecret: string;
+  /** `AUTH_SECRET_PREVIOUS`: earlier secrets, which still open cookies and tokens. */
   previousSecrets: string[];
   cronSecret: string | undefined;
+  /** `APPLE_RELAY_URL`: the origin of the preview relay. */
   relayUrl: string | undefined;
   relaySecret: string | undefined;
   appRedirectUris: string[];
   trustedProxyHops: number;
   rateLimitPerMinute: number;
+  /** The `APPLE_…` variables. */
   apple: AppleConfig;
 }
 
@@ -30,20 +47,22 @@ const MAKE_SECRET = `Make one with: node -p "crypto.randomBytes(32).toString('he
 const secret = (length: number): z.ZodString =>
   required(MAKE_SECRET).min(length, `must be ${length} characters or more. ${MAKE_SECRET}`);
 
-const count = z
+const wholeNumber = z
   .string()
   .regex(/^\d{1,9}$/, 'must be a whole number, 0 or more.')
   .transform(Number);
 
+const SHORT_PRINTABLE_ASCII = /^[!-~]{1,256}$/;
+
 const appRedirectUri = z.string().refine((text) => {
   const scheme = URL.parse(text)?.protocol;
-  if (!scheme || !/^[!-~]{1,256}$/.test(text) || text.includes('#')) return false;
+  if (!scheme || !SHORT_PRINTABLE_ASCII.test(text) || text.includes('#')) return false;
   return scheme === 'http:' ? isLoopback(text) : !/^(javascript|data|blob|file):$/.test(scheme);
 }, 'must be a custom scheme (com.example.app:/callback), an https link or http on loopback, in up to 256 characters with no fragment.');
 
-export const appUrl = origin('Use the public address of this site, like https://example.com');
+export const appUrl = origin('Use the public URL of this site, like https://example.com');
 
-const server = z.object({
+const serverVariables = z.object({
   APP_URL: appUrl,
   AUTH_SECRET: secret(32).refine(
     (text) => !text.includes(','),
@@ -54,8 +73,8 @@ const server = z.object({
   APPLE_RELAY_URL: origin('').optional(),
   RELAY_SECRET: secret(32).optional(),
   APP_REDIRECT_URIS: list(appRedirectUri),
-  TRUSTED_PROXY_HOPS: count.default(0),
-  RATE_LIMIT_PER_MINUTE: count.default(120),
+  TRUSTED_PROXY_HOPS: wholeNumber.default(0),
+  RATE_LIMIT_PER_MINUTE: wholeNumber.default(120),
 });
 
 /** Trims each value, drops blank ones, and fills in what Vercel tells us. */
@@ -63,47 +82,68 @@ export function normalizeEnv(raw: Env): Env {
   const env: Env = {};
   for (const [name, value] of Object.entries(raw)) env[name] = value?.trim() || undefined;
   if (env.VERCEL) env.TRUSTED_PROXY_HOPS ??= '1';
-  // A preview that can sign people in keeps them. Any other sends them to production.
+  // Only a preview with a relay can finish a sign-in. Any other sends its visitors to production.
   const host = (env.APPLE_RELAY_URL && env.VERCEL_URL) || env.VERCEL_PROJECT_PRODUCTION_URL;
   if (host) env.APP_URL ??= `https://${host}`;
-  if (usesPreviewUrl(env)) env.DATABASE_URL = env.DATABASE_URL_UNPOOLED = env.PREVIEW_DATABASE_URL;
+  if (usesPreviewUrl(env)) {
+    env.DATABASE_URL = env.PREVIEW_DATABASE_URL;
+    env.DATABASE_URL_UNPOOLED = env.PREVIEW_DATABASE_URL;
+  }
   return env;
 }
 
-/** Settings that are each well formed, but do not go together. */
+/** Finds variables that are each well formed, but do not go together. */
 function findConflicts(env: Env): Problem[] {
-  const { APPLE_RELAY_URL: relay, APPLE_RESPONSE_MODE: mode = 'form_post' } = env;
-  const conflicts: [isFound: unknown, name: string, problem: string][] = [
-    [
-      // The simulator asks for no password, so it must never stand behind a public address.
-      env.APPLE_SIMULATOR_URL && env.APP_URL && !isLoopback(env.APP_URL),
+  const problems: Problem[] = [];
+  function add(name: string, problem: string): void {
+    problems.push({ name, problem });
+  }
+
+  const { APP_URL: url, APPLE_SIMULATOR_URL: simulator } = env;
+  // The simulator asks for no password, so it must never stand behind a public URL.
+  if (url && simulator && !isLocalSite(url)) {
+    add(
       'APPLE_SIMULATOR_URL',
-      'works only when APP_URL is a loopback address. Remove it to use Apple.',
-    ],
-    [relay && !env.RELAY_SECRET, 'RELAY_SECRET', "is not set. A preview needs the relay's."],
-    [relay && mode !== 'form_post', 'APPLE_RESPONSE_MODE', 'must be form_post with a relay.'],
-    [relay && env.VERCEL_ENV === 'production', 'APPLE_RELAY_URL', 'is for previews only.'],
-    [
-      env.RELAY_SECRET && env.RELAY_SECRET === env.AUTH_SECRET,
-      'RELAY_SECRET',
-      `must differ from AUTH_SECRET, as every preview holds it. ${MAKE_SECRET}`,
-    ],
-  ];
-  return conflicts.flatMap(([isFound, name, problem]) => (isFound ? { name, problem } : []));
+      'works only when APP_URL is a loopback URL. Remove it to use Apple.',
+    );
+  }
+  const isLocalSubdomain = url && isLocalSite(url) && !isLoopback(url);
+  const needsLoopback = simulator || URL.parse(url ?? '')?.protocol === 'http:';
+  if (isLocalSubdomain && needsLoopback && env.NODE_ENV === 'production') {
+    add('APP_URL', 'counts as loopback only in development. Use localhost, or your public URL.');
+  }
+
+  if (env.APPLE_RELAY_URL) {
+    if (!env.RELAY_SECRET) add('RELAY_SECRET', "is not set. Copy the relay deployment's value.");
+    if ((env.APPLE_RESPONSE_MODE ?? 'form_post') !== 'form_post') {
+      add('APPLE_RESPONSE_MODE', 'must be form_post with a relay.');
+    }
+    if (env.VERCEL_ENV === 'production') add('APPLE_RELAY_URL', 'is for previews only.');
+  }
+  if (env.RELAY_SECRET && env.RELAY_SECRET === env.AUTH_SECRET) {
+    add('RELAY_SECRET', `must differ from AUTH_SECRET, as every preview holds it. ${MAKE_SECRET}`);
+  }
+  return problems;
 }
 
+/** Validates all environment variables. Returns either the config, or every problem. */
 export function readSettings(raw: Env): { config?: Config; problems: Problem[] } {
   const env = normalizeEnv(raw);
-  const { data, error } = server.safeParse(env);
-  const { database, problems: ofDatabase } = readDatabaseSettings(env);
-  const { apple, problems: ofApple } = readAppleSettings(env);
-  const problems = [...listProblems(error), ...ofDatabase, ...ofApple, ...findConflicts(env)];
+  const { data, error } = serverVariables.safeParse(env);
+  const { database, problems: databaseProblems } = readDatabaseSettings(env);
+  const { apple, problems: appleProblems } = readAppleSettings(env);
+  const problems = [
+    ...listProblems(error),
+    ...databaseProblems,
+    ...appleProblems,
+    ...findConflicts(env),
+  ];
   if (!data || !database || !apple || problems.length > 0) return { problems };
 
-  const branch = data.APP_URL === `https://${env.VERCEL_URL}` && env.VERCEL_BRANCH_URL;
+  const branchHost = data.APP_URL === `https://${env.VERCEL_URL}` && env.VERCEL_BRANCH_URL;
   const config: Config = {
     appUrl: data.APP_URL,
-    branchUrl: branch && data.APPLE_RELAY_URL ? `https://${branch}` : undefined,
+    branchUrl: branchHost && data.APPLE_RELAY_URL ? `https://${branchHost}` : undefined,
     isHttps: data.APP_URL.startsWith('https:'),
     onVercel: env.VERCEL !== undefined,
     usesSimulator: apple.origin !== APPLE_ORIGIN,
@@ -124,5 +164,5 @@ export function readSettings(raw: Env): { config?: Config; problems: Problem[] }
 
 export function formatProblems(problems: Problem[]): string {
   const lines = problems.map(({ name, problem }) => `  - ${name} ${problem}`);
-  return ['These settings need fixing (see docs/settings.md):', ...lines].join('\n');
+  return ['These environment variables need fixing (see docs/settings.md):', ...lines].join('\n');
 }

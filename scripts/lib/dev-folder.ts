@@ -11,7 +11,7 @@ export function readDevFile(name: string): string | undefined {
   return existsSync(devPath(name)) ? readFileSync(devPath(name), 'utf8') : undefined;
 }
 
-/** A development secret: made once, then kept. */
+/** Returns the secret that is stored under this name, and creates it the first time. */
 export function keep(name: string, create: () => string): string {
   const value = readDevFile(name) || create();
   writeFileSync(devPath(name), value, { mode: 0o600 });

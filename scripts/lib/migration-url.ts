@@ -1,37 +1,41 @@
-// Prisma's migration engine reads a URL differently from pg. So it is never given yours: it gets one
-// that is written from what the app decided. prisma.config.ts loads this file, and knows no "@/".
+// Prisma's migration engine reads a URL differently from pg. So that migrations and the app reach
+// the same database with the same TLS checks, the engine gets a URL built from what the app decided.
+//
+// prisma.config.ts loads this file and cannot resolve "@/", so its imports are relative.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { isIPv6 } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import tls, { type ConnectionOptions } from 'node:tls';
 import { Client } from 'pg';
-import { type DatabaseSettings, systemCertificates } from '../../lib/settings/database';
+import { type DatabaseSettings, splitQuery, systemCertificates } from '../../lib/settings/database';
 
-/** The URL's other parameters, such as `options`, pass through. */
-const DECIDED = /^(host|port|user|password|uselibpqcompat|ssl(|mode|accept|rootcert|cert|key))$/;
+/** The parameters that this file writes. Others, such as `options`, pass through. */
+const REWRITTEN = /^(host|port|user|password|uselibpqcompat|ssl(|mode|accept|rootcert|cert|key))$/;
 
 export async function migrationUrl(settings: DatabaseSettings): Promise<string> {
   const { connection, connectTimeout, schema, url } = settings;
   // With pg's defaults and PG* variables filled in.
   const { host, port, user = '', password, database = '', ssl } = new Client(connection);
-  const given = new URLSearchParams(url.split(/\?(.*)/)[1]);
-  const query = new URLSearchParams([...given].filter(([name]) => !DECIDED.test(name)));
-  // Left to itself it would follow the role's search path, and the app does not.
+  const given = splitQuery(url).query;
+  const query = new URLSearchParams([...given].filter(([name]) => !REWRITTEN.test(name)));
+  // By default the engine would follow the role's search path, and the app does not.
   query.set('schema', schema);
   // Never less than the engine's own 5 s.
   query.set('connect_timeout', String(Math.max(connectTimeout / 1000, 5)));
   query.set('sslmode', ssl ? 'require' : 'disable');
-  if (ssl) await describeTls(query, typeof ssl === 'object' ? ssl : {}, settings);
+  if (ssl) await addTlsParameters(query, typeof ssl === 'object' ? ssl : {}, settings);
 
   const isSocket = host.startsWith('/');
   if (isSocket) query.set('host', host);
-  const server = isSocket ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  const networkHost = isIPv6(host) ? `[${host}]` : host;
+  const server = isSocket ? 'localhost' : networkHost;
   const login = [user, password ?? ''].map(encodeURIComponent).join(':');
   return `postgresql://${login}@${server}:${port}/${encodeURI(database)}?${query}`;
 }
 
-async function describeTls(
+async function addTlsParameters(
   query: URLSearchParams,
   { ca, cert, key, rejectUnauthorized, checkServerIdentity }: ConnectionOptions,
   { connection, connectTimeout }: DatabaseSettings,
@@ -48,7 +52,8 @@ async function describeTls(
     query.set('sslpassword', 'unused');
   }
 
-  // The engine checks both the authority and the name, or neither. For the first alone, pg does it.
+  // The engine checks both the authority and the host name, or neither. When only the authority is
+  // to be checked, a connection through pg checks it first.
   if (checkServerIdentity) {
     const client = new Client({ ...connection, connectionTimeoutMillis: connectTimeout });
     await client.connect().finally(() => client.end());

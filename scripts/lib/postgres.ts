@@ -14,7 +14,7 @@ import {
   stopProcess,
   waitUntil,
 } from './processes';
-import { handDown } from './which-database';
+import { variablesForChild } from './which-database';
 
 export interface Postgres {
   url: string;
@@ -30,7 +30,8 @@ function cannotStart(output: string): Error {
   if (findOwnPrograms()) {
     return new Error(`${output}\nThe PostgreSQL in POSTGRES_BIN did not start. Use version 18.`);
   }
-  // Without the first, a program ends before it prints anything. The second has another C library.
+  // Without Microsoft's runtime, a program ends before it prints anything. Alpine and NixOS lack
+  // the C library that the programs were built for.
   const need =
     process.platform === 'win32'
       ? "It needs the latest of Microsoft's Visual C++ Redistributable."
@@ -61,7 +62,7 @@ function urlOf({ folder }: Home, port: number): string {
   return `postgresql://postgres:${readFileSync(join(folder, 'password'), 'utf8')}@127.0.0.1:${port}/postgres`;
 }
 
-async function answers(url: string): Promise<boolean> {
+async function acceptsConnections(url: string): Promise<boolean> {
   const client = new Client({ connectionString: url, connectionTimeoutMillis: 1000 });
   // A server that is stopping ends the connection, and without a listener that would end this process.
   client.on('error', () => {});
@@ -74,7 +75,9 @@ async function answers(url: string): Promise<boolean> {
 /** A server has a lock file from its start to the very end of its shutdown. A killed one leaves it. */
 function portInLockFile({ folder }: Home): number | undefined {
   try {
-    return Number(readFileSync(join(folder, 'data/postmaster.pid'), 'utf8').split('\n')[3]);
+    const lines = readFileSync(join(folder, 'data/postmaster.pid'), 'utf8').split('\n');
+    // PostgreSQL writes the port on the fourth line.
+    return Number(lines[3]);
   } catch {
     return undefined;
   }
@@ -82,7 +85,7 @@ function portInLockFile({ folder }: Home): number | undefined {
 
 async function findRunningUrl(home: Home): Promise<string | undefined> {
   const port = portInLockFile(home);
-  return port && (await answers(urlOf(home, port))) ? urlOf(home, port) : undefined;
+  return port && (await acceptsConnections(urlOf(home, port))) ? urlOf(home, port) : undefined;
 }
 
 async function hasStopped(home: Home): Promise<boolean> {
@@ -142,13 +145,13 @@ export async function startPostgres(
     silent: true,
   });
   const output = collectOutput(server);
-  await waitUntil(async () => !isRunning(server) || (await answers(url)), 60_000);
-  if (!(await answers(url))) throw cannotStart(output());
+  await waitUntil(async () => !isRunning(server) || (await acceptsConnections(url)), 60_000);
+  if (!(await acceptsConnections(url))) throw cannotStart(output());
   return { url, folder: home.folder, stop: () => stopProcess(server) };
 }
 
-/** Sends a child process to an embedded server, whatever the shell and the .env files say. */
+/** The environment variables that send a child process to an embedded server. */
 export function databaseSettings(url: string): Record<string, string> {
   const choice = { url, directUrl: url, source: 'embedded PostgreSQL' };
-  return { ...handDown(choice), DATABASE_CA_CERT: '', PGSSLMODE: '' };
+  return { ...variablesForChild(choice), DATABASE_CA_CERT: '', PGSSLMODE: '' };
 }

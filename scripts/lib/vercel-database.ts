@@ -8,7 +8,7 @@ import { readDatabase } from './which-database';
 const urlNames = (env: Env): string[] =>
   ['DATABASE_URL', 'DATABASE_URL_UNPOOLED'].filter((name) => env[name]);
 
-/** A preview's migrations are not yet agreed, so its database must be known not to be production's. */
+/** A preview's migrations are not yet reviewed, so its database must be known not to be production's. */
 async function findReasonToSkip(env: Env): Promise<string | undefined> {
   if (env.VERCEL_ENV === 'production') return undefined;
   if (env.VERCEL_ENV !== 'preview') return 'this is neither production nor a preview';
@@ -31,19 +31,23 @@ async function findReasonToSkip(env: Env): Promise<string | undefined> {
 /** Throws to fail the build, which leaves the last good deployment live. */
 export async function migrateDeployment(env: Env): Promise<void> {
   const reason = await findReasonToSkip(env);
-  if (reason) return console.log(`No migration was applied: ${reason}.`);
+  if (reason) {
+    console.log(`No migration was applied: ${reason}.`);
+    return;
+  }
 
-  // It needs the client that was generated since the build began.
+  // Imported late, because it needs the Prisma client that this build has just generated.
   const { examineDatabase } = await import('../doctor/database');
-  const migration = await runBin('prisma', ['migrate', 'deploy'], { env }).catch(
+  // If the migration fails, the checks below usually explain why better than Prisma does.
+  const migrationError = await runBin('prisma', ['migrate', 'deploy'], { env }).catch(
     (error: unknown) => error as Error,
   );
-  const findings = examineDatabase(env, migration ? undefined : ['DATABASE_URL']);
+  const findings = examineDatabase(env, migrationError ? undefined : ['DATABASE_URL']);
   for await (const { level, text, mayDeploy } of findings) {
     if (level === 'fail' && !mayDeploy) throw new Error(text);
     console.log(text);
   }
-  if (migration) throw migration;
+  if (migrationError) throw migrationError;
 
   if (env.VERCEL_ENV !== 'production') return;
   for (const name of urlNames(env)) await markAsProduction(readDatabase(name, env));

@@ -1,6 +1,10 @@
 import { leftHash, personClaims, signToken } from './jwt';
 import { type IssuedCode, now, type Person, randomHex, sharedEmail, type World } from './world';
 
+const HTTPS_ON_A_DOMAIN = /^https:\/\/[^/]*[a-z](:\d+)?\/[^#]*$/;
+/** Apple refuses these. The simulator exists to allow them. */
+const ON_LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127\.0\.0\.\d|\[::1\])(:\d+)?\/[^#]*$/;
+
 /** What the person enters at first consent. */
 export interface Choices {
   firstName?: string;
@@ -29,11 +33,9 @@ export function findRefusal(world: World, query: URLSearchParams): string | unde
   const names = [...query.keys()];
   const redirectUri = query.get('redirect_uri') ?? '';
   const type = query.get('response_type') ?? '';
-  const [scopes, mode] = [scopesOf(query), modeOf(query)];
-  const isAllowedUrl =
-    /^(https:\/\/[^/]*[a-z]|https?:\/\/(localhost|127\.0\.0\.\d|\[::1\]))(:\d+)?\/[^#]*$/.test(
-      redirectUri,
-    );
+  const scopes = scopesOf(query);
+  const mode = modeOf(query);
+  const isAllowedUrl = HTTPS_ON_A_DOMAIN.test(redirectUri) || ON_LOOPBACK.test(redirectUri);
 
   const refusals: [boolean, string][] = [
     [new Set(names).size < names.length, 'invalid_request: a parameter is repeated'],

@@ -1,6 +1,13 @@
 import { answer, findRefusal, modeOf, parseQuery, scopesOf } from './authorize';
 import { hiddenInputs, page, text } from './html';
-import { addPerson, findPerson, listPeople, type Person, type World } from './world';
+import {
+  addPerson,
+  findPerson,
+  findPersonByEmail,
+  listPeople,
+  type Person,
+  type World,
+} from './world';
 
 function firstConsentFields(person: Person, scopes: string[]): string {
   const name = `<fieldset><legend>Name</legend>
@@ -70,7 +77,7 @@ export function consentForTests(world: World, form: URLSearchParams): Response {
     hideEmail,
   } = Object.fromEntries(form);
   const person =
-    Object.values(world.people).find((known) => known.email === email) ??
+    findPersonByEmail(world, email) ??
     addPerson(world, { firstName, lastName, email, isUnlisted: true });
   const fields = answer(world, parseQuery(request), person, { hideEmail: hideEmail === 'true' });
   return Response.json(Object.fromEntries(fields));

@@ -26,7 +26,7 @@ export function registerSite(registration: Registration, appUrl: string): void {
   registration.notificationUrl = `${appUrl}/api/auth/apple/notifications`;
 }
 
-/** The settings that point the app at this simulator. */
+/** The environment variables that point the app at this simulator. */
 export function simulatorSettings(
   { origin, registration }: Simulator,
   p8: string,

@@ -15,7 +15,7 @@ export interface Draft {
 export interface Faults {
   /** By path, like `{ '/auth/token': 'down' }`. */
   outages?: Record<string, Outage>;
-  /** By path. The request takes effect at once; the answer waits. */
+  /** By path. The request takes effect at once; the response waits. */
   delaysMs?: Record<string, number>;
   clockOffsetSeconds?: number;
   /** How long a transfer's access token lives. Default: an hour. */

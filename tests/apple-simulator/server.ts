@@ -9,6 +9,7 @@ import { consentForTests, showConsent, submitConsent } from './consent-page';
 import { failWith } from './faults';
 import { page, text } from './html';
 import { publicKeys } from './jwt';
+import { seedPerson } from './seed';
 import { revoke, token } from './token-endpoints';
 import { migrationInfo } from './transfer';
 import { createWorld, now, type Registration, type World } from './world';
@@ -61,6 +62,8 @@ export async function startSimulator({
         return submitConsent(world, form);
       case 'POST /consent-for-tests':
         return consentForTests(world, form);
+      case 'POST /seed':
+        return seedPerson(world, form);
       case 'GET /auth/keys':
         return Response.json(publicKeys(world));
       case 'POST /auth/token':

@@ -7,7 +7,8 @@ function refuse(error: string, description?: string): Response {
 }
 
 function checkClient(world: World, form: URLSearchParams): Response | undefined {
-  const [clientId, secret] = [form.get('client_id'), form.get('client_secret')];
+  const clientId = form.get('client_id');
+  const secret = form.get('client_secret');
   if (!clientId || !secret || !isValidClientSecret(world, clientId, secret)) {
     return refuse('invalid_client');
   }
@@ -71,7 +72,7 @@ export function revoke(world: World, form: URLSearchParams): Response {
     return refuse('invalid_request');
   }
 
-  // A dead token, or one of another client, gets the same answer and changes nothing.
+  // A dead token, or one of another client, gets the same response and changes nothing.
   const owner = world.refreshTokens[given];
   const person = owner?.clientId === form.get('client_id') && findPerson(world, owner.sub);
   if (person) withdrawConsent(world, person);

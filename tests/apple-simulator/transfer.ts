@@ -40,7 +40,8 @@ export function acceptTransfer(world: World, to: Team, { tokensSurvive = false }
 
 /** Either team may call. */
 function findTeam(world: World, form: URLSearchParams): Team | undefined {
-  const [clientId, secret] = [form.get('client_id') ?? '', form.get('client_secret') ?? ''];
+  const clientId = form.get('client_id') ?? '';
+  const secret = form.get('client_secret') ?? '';
   return [world.registration, world.transfer?.from].find(
     (team) => team && isValidClientSecret(world, clientId, secret, team),
   );
@@ -50,7 +51,8 @@ export function migrationToken(world: World, form: URLSearchParams): Response {
   const team = findTeam(world, form);
   if (!team) return refuse('invalid_client');
   if (form.get('scope') !== 'user.migration') return refuse('invalid_scope');
-  const [token, seconds] = [`a${randomHex(24)}`, world.faults.accessTokenSeconds ?? 3600];
+  const token = `a${randomHex(24)}`;
+  const seconds = world.faults.accessTokenSeconds ?? 3600;
   world.migrationTokens.set(`Bearer ${token}`, {
     teamId: team.teamId,
     expiresAt: now(world) + seconds,
@@ -77,7 +79,8 @@ export function migrationInfo(world: World, form: URLSearchParams, authorization
   }
 
   // Any well-formed target is taken, as it is at Apple.
-  const [sub, target] = [form.get('sub') ?? '', form.get('target') ?? ''];
+  const sub = form.get('sub') ?? '';
+  const target = form.get('target') ?? '';
   const person = transfer ? transfer.byOldSub.get(sub) : world.people[sub];
   if (!person?.consent || !/^[A-Z0-9]{10}$/.test(target)) return refuse('invalid_request');
   return Response.json({ transfer_sub: transferSubOf(sub, target) });

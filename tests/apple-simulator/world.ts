@@ -115,7 +115,11 @@ export function findPerson(world: World, sub: string | null): Person | undefined
   return sub && Object.hasOwn(world.people, sub) ? world.people[sub] : undefined;
 }
 
-/** The address that the app gets, if the person agreed to give one. */
+export function findPersonByEmail(world: World, email: string): Person | undefined {
+  return Object.values(world.people).find((person) => person.email === email);
+}
+
+/** The email address that the app gets, if the person agreed to give one. */
 export function sharedEmail({ sub, email, consent }: Person): string | undefined {
   if (!consent?.scopes.includes('email')) return undefined;
   return consent.hidesEmail ? `${sub.slice(7, 17)}@privaterelay.appleid.com` : email;

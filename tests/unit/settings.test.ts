@@ -62,6 +62,7 @@ test.each([
   [' HTTPS://Example.COM:443 ', 'https://example.com'],
   ['https://example.com:8443//', 'https://example.com:8443'],
   ['http://localhost:3000', 'http://localhost:3000'],
+  ['http://App.localhost:3000', 'http://app.localhost:3000'],
 ])('APP_URL "%s" becomes %s', (APP_URL, appUrl) => {
   expect(read({ APP_URL }).config).toMatchObject({ appUrl });
 });
@@ -70,7 +71,9 @@ test.each([
   [{ APP_URL: 'https://example.com/app' }, 'APP_URL must be an origin alone'],
   [{ APP_URL: 'http://example.com' }, 'APP_URL must use https'],
   [{ APP_URL: 'http://localhost.example.com' }, 'APP_URL must use https'],
-  [{ APP_URL: 'example.com' }, 'APP_URL is not a web address'],
+  [{ APP_URL: 'http://applocalhost' }, 'APP_URL must use https'],
+  [{ APP_URL: 'http://app.localhost', NODE_ENV: 'production' }, 'loopback only in development'],
+  [{ APP_URL: 'example.com' }, 'APP_URL is not a URL'],
   [{ DATABASE_URL: 'mysql://x' }, 'DATABASE_URL is not a postgresql:// URL'],
   [{ ...relay, RELAY_SECRET: '' }, 'RELAY_SECRET is not set'],
   [{ ...relay, VERCEL_ENV: 'production' }, 'APPLE_RELAY_URL is for previews only'],
