@@ -30,6 +30,9 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   clone,
 }) => {
   await clone();
+  // An adopter may delete both. The test with pnpm, below, leaves them in place.
+  await run('git rm -rq maintainer examples');
+  const status = await run('git status --porcelain');
   await run('npm install');
 
   // The port that it asks for is taken, so it moves to the next.
@@ -76,7 +79,7 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   await test.step('Ctrl-C leaves no process and no file', async () => {
     process.kill(-dev.pid, 'SIGINT');
     await expectGone(dev);
-    expect(await run('git status --porcelain')).toBe('');
+    expect(await run('git status --porcelain')).toBe(status);
   });
 
   await test.step('a hard kill of any part blocks nothing and loses nothing', async () => {

@@ -1,13 +1,15 @@
 import { defineConfig } from '@playwright/test';
 import { playwrightBase } from '@/tests/support/playwright-base';
 
+const LONG = ['example.spec.ts', 'product.spec.ts'];
+
 export default defineConfig(playwrightBase, {
   testMatch: '*.spec.ts',
   projects: [
-    // By far the longest, so it starts first.
-    { name: 'example', testMatch: 'example.spec.ts' },
+    // These are by far the longest, so they start first.
+    { name: 'long', testMatch: LONG },
     // A folder named *-app holds files that a test copies over a clone.
-    { name: 'deploy', testIgnore: ['example.spec.ts', '**/*-app/**'] },
+    { name: 'deploy', testIgnore: [...LONG, '**/*-app/**'] },
   ],
   timeout: 900_000,
   workers: 2,

@@ -3,7 +3,7 @@ import { test as base, expect } from '@playwright/test';
 import { grant } from '@/tests/apple-simulator/authorize';
 import { query } from '@/tests/support/database';
 import { PREPARE_TIMEOUT, whilePrepared } from '@/tests/support/prepared';
-import { Site } from '@/tests/support/site';
+import { PERSONAL_DATA, Site } from '@/tests/support/site';
 
 export { expect };
 
@@ -57,9 +57,7 @@ export function expectSignedInAs(page, name) {
 
 /** Runs after every test, over all that the server printed. */
 export function expectNothingPersonalLogged(site) {
-  const kinds =
-    /eyJ[\w-]{10}|Fe26\.|PRIVATE KEY|\b[acr][0-9a-f]{32}|001234\.|Sample|@example\.com|privaterelay/;
-  expect(site.server.output()).not.toMatch(kinds);
+  expect(site.server.output()).not.toMatch(PERSONAL_DATA);
   expect(site.server.output()).not.toContain(site.settings.AUTH_SECRET);
 }
 

@@ -1,6 +1,6 @@
 import {
   expect,
-  expectSignedInAs,
+  expectReasons,
   signInWithBrowser,
   test,
   watchErrors,
@@ -68,3 +68,11 @@ for (const [mode, type, scope] of combinations.filter(([mode]) => mode !== 'form
     expect(errors).toEqual([]);
   });
 }
+
+test('with no first token, the exchanged token must have the nonce', async ({ launch }) => {
+  const site = await launch({ APPLE_RESPONSE_TYPE: 'code' });
+  site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && delete claims.nonce;
+  expect(await site.visitor().signIn(site.person())).toBe('/?error=invalid_response');
+  await expectReasons(site, 'exchanged id_token: missing nonce');
+  expect([await site.count('Session'), await site.count('AppleGrant')]).toEqual([0, 0]);
+});

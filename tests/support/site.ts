@@ -15,6 +15,10 @@ export const APP_URIS = {
   loopback: 'http://127.0.0.1/callback',
 };
 
+/** Matches what a log must never hold: the simulator's tokens, codes and people, and our secrets. */
+export const PERSONAL_DATA =
+  /eyJ[\w-]{10}|Fe26\.|PRIVATE KEY|\b[acr][0-9a-f]{32}|001234\.|Sample|@example\.com|privaterelay/;
+
 /** The app, with a simulator and a database of its own. */
 export class Site {
   private logStart = 0;

@@ -1,0 +1,21 @@
+import { db } from '@/lib/db';
+import type { AuthConfig } from '@/lib/rules';
+
+const DAY = 24 * 60 * 60;
+
+export default {
+  signInPath: '/sign-in',
+  afterSignIn: '/habits',
+  userFields: ['plan'] as const,
+  session: { maxAge: 365 * DAY, idleTimeout: 60 * DAY },
+  messages: () => ({ signInTitle: 'Keep your streak', error_unavailable: 'Try again soon.' }),
+
+  async allowSignIn({ email }) {
+    if (!process.env.INVITE_ONLY) return true;
+    return email !== null && (await db().invitation.count({ where: { email } })) > 0;
+  },
+
+  async onSignUp(tx, user) {
+    await tx.habit.create({ data: { userId: user.id, name: 'Drink water' } });
+  },
+} satisfies AuthConfig;
