@@ -1,7 +1,7 @@
 // For seed scripts: `import { seedUser } from '@/tests/seed'`.
 import * as z from 'zod';
 import { hookTransaction } from '@/lib/account/hooks';
-import { saveUser } from '@/lib/account/sign-up';
+import { upsertUser } from '@/lib/account/sign-up';
 import { cleanName } from '@/lib/apple/name';
 import { getConfig } from '@/lib/config';
 import type { User } from '@/prisma/generated/client';
@@ -44,7 +44,7 @@ export async function seedUser(person: z.input<typeof madeUpPerson>): Promise<Us
     name: cleanName(data),
   };
   return hookTransaction(async (tx) => {
-    const { userId } = await saveUser(tx, identity);
+    const { userId } = await upsertUser(tx, identity, { maySignUp: true, returnTo: null });
     return tx.user.findUniqueOrThrow({ where: { id: userId } });
   });
 }

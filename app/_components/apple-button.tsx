@@ -17,27 +17,35 @@ import { DarkSource } from './dark-source';
 export type AppleButtonProps = ButtonOptions & {
   /** Where the person goes after signing in. Default: `afterSignIn`. */
   returnTo?: string;
+  /** To reauthenticate: the signed-in user's ID. Any other Apple Account is then refused. */
+  account?: string;
   /** A downloaded copy in public/, shown in place of Apple's. Give its size as well. */
   src?: string;
   /** The copy for dark pages. */
   darkSrc?: string;
 };
 
-/** For any page, on the server or the client. With no `color` it is black on light pages and white on dark ones. */
-export function AppleButton({ returnTo, src, darkSrc, ...options }: AppleButtonProps): ReactNode {
+/**
+ * Apple's button image, as a link that starts a sign-in. It works in server and client components. With no
+ * `color`, it is black on light pages and white on dark ones. It throws if Apple would refuse an option.
+ */
+export function AppleButton(props: AppleButtonProps): ReactNode {
+  const { returnTo, account, src, darkSrc, ...options } = props;
   checkButtonOptions(options);
   const { color, variant, borderRadius = buttonParameters.borderRadius.default } = options;
   const size = buttonSize(options);
-  // Not from getConfig(), which only a running server has.
+  // getConfig() is not available in the browser, or while a page is prerendered.
   const origin = process.env.APPLE_SIMULATOR_URL?.trim() || undefined;
   const imageIn = (color: 'black' | 'white'): string => buttonSrcSet({ ...options, color }, origin);
   const onDark = src ? darkSrc : !color && imageIn('white');
 
-  // A plain link: <Link> would prefetch it.
+  const query = { ...(returnTo && { return_to: returnTo }), ...(account && { account }) };
+
+  // This is a plain link, because <Link> would prefetch it.
   return (
     <a
       className={styles.button}
-      href={appendQuery(sitePath('/api/auth/apple'), returnTo ? { return_to: returnTo } : {})}
+      href={appendQuery(sitePath('/api/auth/apple'), query)}
       aria-label={buttonTitle(options)}
       lang={toLanguageTag(buttonLocale(options))}
       data-color={color}

@@ -4,7 +4,10 @@ import type { ReactNode } from 'react';
 
 type Props = { returnTo: string; children: ReactNode };
 
-/** The server never sees a #fragment. The browser carries it here, and this adds it to the links inside. */
+/**
+ * The server never sees the #fragment of a protected page's URL, but the browser keeps it across the
+ * redirect to the sign-in page. This adds it to the return URL of each link inside.
+ */
 export function KeepFragment({ returnTo, children }: Props): ReactNode {
   function addFragment(element: HTMLElement | null): void {
     if (!element || !location.hash || returnTo.includes('#')) return;

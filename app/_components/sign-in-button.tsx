@@ -1,19 +1,31 @@
 import { headers } from 'next/headers';
 import type { ReactNode } from 'react';
 import { negotiateLocale } from '@/lib/apple/button-locales';
-import { getMessages, sitePath } from '@/lib/auth';
+import { getCurrentUser, getMessages, sitePath } from '@/lib/auth';
 import { format, lookUp } from '@/lib/auth/messages';
 import { defaultDestination, withQuery } from '@/lib/http/destination';
 import { rules } from '@/lib/rules';
 import { signInButton } from '../brand';
 import { AppleButton } from './apple-button';
+import './auth.css';
 import { KeepFragment } from './keep-fragment';
 
-type Props = { returnTo: string; only?: string[] };
+interface Props {
+  /** Where the person goes after signing in. */
+  returnTo: string;
+  /**
+   * Shows only these methods. For a signed-in user it asks them to sign in again: pass `listMethods()`.
+   * An identity of any other account is then refused with `wrong_account`.
+   */
+  only?: string[];
+}
 
-/** Apple's button, and below it a link for each other method. `only` narrows them to a user's own. */
+/** Apple's button, and below it a link for each of the auth config's `methods`. A server component. */
 export async function SignInButton({ returnTo, only }: Props): Promise<ReactNode> {
-  const [messages, { methods = [], messages: isTranslated }] = [await getMessages(), rules()];
+  const messages = await getMessages();
+  const { methods = [], messages: isTranslated } = rules();
+  const account = only && (await getCurrentUser())?.id;
+  const query = { return_to: returnTo, ...(account && { account }) };
   const language = isTranslated ? messages.lang : (await headers()).get('accept-language');
   const locale = signInButton.variant === 'logo' ? undefined : negotiateLocale(language);
   const isOffered = (id: string): boolean => only?.includes(id) ?? true;
@@ -26,6 +38,7 @@ export async function SignInButton({ returnTo, only }: Props): Promise<ReactNode
         <AppleButton
           locale={locale}
           {...signInButton}
+          account={account}
           returnTo={returnTo === defaultDestination() ? undefined : returnTo}
         />
       )}
@@ -34,9 +47,9 @@ export async function SignInButton({ returnTo, only }: Props): Promise<ReactNode
         .map(({ id, label, path }) => (
           <a
             key={id}
-            className="button"
+            className="button siwa-button"
             style={size}
-            href={sitePath(withQuery(path, { return_to: returnTo }))}
+            href={sitePath(withQuery(path, query))}
           >
             {format(messages.signInWith, { method: lookUp(messages, 'method', id) ?? label })}
           </a>

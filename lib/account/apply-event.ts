@@ -1,40 +1,58 @@
+// What each of Apple's server-to-server notifications does to an account.
 import type { AppleEvent } from '@/lib/apple/notification';
 import { authDb } from '@/lib/db';
+import type { Prisma } from '@/prisma/generated/client';
 import { settleDeletion } from './delete';
+import { reportEvent } from './events';
 import { dropAccess } from './grants';
 
 /** Returns false if the event changed nothing: an unknown person, a duplicate, or a stale event. */
-export async function applyEvent({ type, sub, time }: AppleEvent): Promise<boolean> {
-  const current = { appleSub: sub, signedInAt: { lte: time } };
+export function applyEvent(event: AppleEvent): Promise<boolean> {
+  return event.type === 'account-deleted' ? applyDeletion(event) : applyConsentOrEmailChange(event);
+}
 
-  if (type === 'account-deleted') {
-    // Only a later sign-in can make a deletion stale. A revocation may well come with it.
-    const userId = (await authDb().user.findUnique({ where: current, select: { id: true } }))?.id;
-    if (!userId) return false;
-    // Apple need not send it again. So this is stored, and access ends, before any hook runs.
-    await authDb().$transaction(async (tx) => {
-      const update = { eventAt: time };
-      await tx.owedDeletion.upsert({ where: { userId }, create: { userId, ...update }, update });
-      await dropAccess(tx, userId);
-    });
-    await settleDeletion(userId);
-    return true;
-  }
+/** A notification from before the user's latest sign-in with Apple is stale. */
+function notSignedInSince({ sub, time }: AppleEvent): Prisma.UserWhereUniqueInput {
+  return { appleSub: sub, signedInAt: { lte: time } };
+}
 
+async function applyDeletion(event: AppleEvent): Promise<boolean> {
+  const where = notSignedInSince(event);
+  const user = await authDb().user.findUnique({ where, select: { id: true } });
+  if (!user) return false;
+
+  // Apple may never send this again. So it is stored, and access ends, before `onDelete` can fail.
+  const userId = user.id;
+  const events = await authDb().$transaction(async (tx) => {
+    const update = { eventAt: event.time };
+    await tx.owedDeletion.upsert({ where: { userId }, create: { userId, ...update }, update });
+    return dropAccess(tx, userId);
+  });
+  for (const each of events) reportEvent(each);
+  await settleDeletion(userId);
+  return true;
+}
+
+async function applyConsentOrEmailChange(event: AppleEvent): Promise<boolean> {
+  const { type, time } = event;
   const isRevoked = type === 'consent-revoked';
-  const clock = isRevoked ? 'consentEventAt' : 'emailEventAt';
-  return authDb().$transaction(async (tx) => {
-    // The update also locks the row, so a sign-in or a duplicate at the same moment waits its turn.
+  const lastEventAt = isRevoked ? 'consentEventAt' : 'emailEventAt';
+
+  const events = await authDb().$transaction(async (tx) => {
+    // The update also locks the row, so a sign-in or a duplicate at the same moment has to wait.
     const [user] = await tx.user.updateManyAndReturn({
-      where: { ...current, [clock]: { lt: time } },
-      data: { [clock]: time },
+      where: { ...notSignedInSince(event), [lastEventAt]: { lt: time } },
+      data: { [lastEventAt]: time },
       select: { id: true },
     });
-    if (!user) return false;
-    // Forwarding ends with the consent, and starts afresh with the next one.
-    const data = { emailDeliverable: isRevoked ? null : type === 'email-enabled' };
-    await tx.user.updateMany({ where: { id: user.id, emailMethod: null }, data });
-    if (isRevoked) await dropAccess(tx, user.id);
-    return true;
+    if (!user) return undefined;
+
+    // Email forwarding ends with the consent, and starts again with the next one.
+    const emailDeliverable = isRevoked ? null : type === 'email-enabled';
+    const hasAppleEmail = { id: user.id, emailMethod: null };
+    await tx.user.updateMany({ where: hasAppleEmail, data: { emailDeliverable } });
+    return isRevoked ? dropAccess(tx, user.id) : [];
   });
+  for (const each of events ?? []) reportEvent(each);
+  return events !== undefined;
 }

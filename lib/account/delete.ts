@@ -1,13 +1,18 @@
+// Deleting a user: at their own request, by an operator, or because their Apple Account was deleted.
+import * as z from 'zod';
 import type { Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
-import { log, logFailure } from '@/lib/http/log';
-import { rules } from '@/lib/rules';
+import { log } from '@/lib/http/log';
+import { reportFailure } from '@/lib/http/report';
+import { type AuthEvent, rules } from '@/lib/rules';
+import type { AppleGrant } from '@/prisma/generated/client';
 import { hasApple } from './apple-link';
+import { reportEvent } from './events';
 import { dropAccess, isFromEarlierTeam, revokeGrant } from './grants';
 import { hookTransaction, lockUser, runHook } from './hooks';
-import { methodsOf, unlinkApple } from './methods';
+import { isAppleAccountDeleted, methodsOf, unlinkApple } from './methods';
 
-/** Every deletion comes through here, whether the person asked us or deleted their Apple Account. */
+/** Runs `onDelete`, and deletes the user's row. Every deletion comes through here. */
 export async function deleteUserData(
   tx: Transaction,
   userId: string,
@@ -17,62 +22,116 @@ export async function deleteUserData(
   await tx.user.deleteMany({ where: { id: userId } });
 }
 
-/** `pending`: Apple could not be told yet. `manual`: we hold no token of this team's, so only the person can. */
+/**
+ * What became of Apple's tokens when a user was deleted.
+ * - `revoked`: Apple has revoked them.
+ * - `pending`: Apple could not be reached. The daily job will try again.
+ * - `manual`: we hold no usable token, so only the person can remove the app, in Apple's settings.
+ */
 export type Revocation = 'revoked' | 'pending' | 'manual';
 
-/** `check` runs in the transaction, and throws to stop it. Someone without Apple gets `none`. */
-export async function deleteAccount(
+/** Throws to stop a deletion. It runs in the deletion's transaction. */
+type DeletionCheck = (tx: Transaction) => Promise<void>;
+
+/** Returns `none` if the user had no Apple Account, and undefined if there is no such user. */
+export async function deleteAndRevoke(
   userId: string,
-  check?: (tx: Transaction) => Promise<void>,
-): Promise<Revocation | 'none'> {
-  // The database keeps the grants and clears their `userId`, which marks them for revocation.
-  const { user, grants } = await hookTransaction(async (tx) => {
-    // Of two deletions at once, only one runs onDelete.
+  by: 'person' | 'operator',
+  check?: DeletionCheck,
+): Promise<Revocation | 'none' | undefined> {
+  const deleted = await hookTransaction(async (tx) => {
+    // Of two deletions at once, the second waits here and then finds no user.
     const user = await lockUser(tx, userId);
+    if (!user) return undefined;
+    await check?.(tx);
+    // The grants outlive the user. The database clears their `userId`, which queues the revocation.
     const grants = await tx.appleGrant.findMany({ where: { userId } });
-    if (user) await check?.(tx);
-    if (user) await deleteUserData(tx, userId);
+    await deleteUserData(tx, userId);
     return { user, grants };
   });
+  if (!deleted) return undefined;
+  if (deleted.user.signedUpAt) reportEvent({ type: 'user_deleted', userId, by });
 
-  // An earlier team's token gets this one try. Apple answers 200 for a dead one, which proves nothing.
-  const results = await Promise.all(grants.map(revokeGrant));
-  const own = grants.flatMap((grant, index) => (isFromEarlierTeam(grant) ? [] : results[index]));
-  const outcome = own.length === 0 ? 'manual' : own.every(Boolean) ? 'revoked' : 'pending';
-  const revocation = user && !hasApple(user) ? 'none' : outcome;
+  const revocation = hasApple(deleted.user) ? await revokeAll(deleted.grants) : 'none';
   log('info', 'account_deleted', { userId, revocation });
   return revocation;
 }
 
-/** Acts on a deleted Apple Account. If that fails, it stays owed, and the daily job tries again. */
+async function revokeAll(grants: AppleGrant[]): Promise<Revocation> {
+  const results = await Promise.all(
+    grants.map(async (grant) => ({ grant, isRevoked: await revokeGrant(grant) })),
+  );
+  // Apple responds with 200 to a dead token too, so the result for an earlier team's proves nothing.
+  const meaningful = results.filter(({ grant }) => !isFromEarlierTeam(grant));
+  if (meaningful.length === 0) return 'manual';
+  return meaningful.every(({ isRevoked }) => isRevoked) ? 'revoked' : 'pending';
+}
+
+/**
+ * Deletes any user, for example on a support request. It runs `onDelete`, ends their sessions and
+ * revokes Apple's tokens. It checks no permission, and does not ask `allowDelete`.
+ *
+ * Returns `{ revocation }`, or `{ error: 'not_found' }` for an unknown, missing or malformed ID.
+ * Throws if `onDelete` or the database fails, and then nothing is deleted.
+ */
+export async function deleteUser(
+  userId: string,
+): Promise<
+  | { revocation: Revocation | 'none'; error?: undefined }
+  | { revocation?: undefined; error: 'not_found' }
+> {
+  const id = z.guid().safeParse(userId).data?.toLowerCase();
+  const revocation = id && (await deleteAndRevoke(id, 'operator'));
+  return revocation ? { revocation } : { error: 'not_found' };
+}
+
+/** @deprecated Use `deleteAccount` or `deleteUser` from `@/lib/auth`. */
+export async function deleteAccount(
+  userId: string,
+  check?: DeletionCheck,
+): Promise<Revocation | 'none'> {
+  return (await deleteAndRevoke(userId, 'person', check)) ?? 'manual';
+}
+
+/**
+ * Acts on a deleted Apple Account: deletes the user, or only unlinks Apple if they have another
+ * method. If that fails, the `OwedDeletion` row stays, and the daily job tries again.
+ */
 export async function settleDeletion(userId: string): Promise<'deleted' | 'kept' | 'failed'> {
   try {
-    const outcome = await hookTransaction(async (tx) => {
-      const user = await lockUser(tx, userId);
-      const owed = await tx.owedDeletion.findUnique({ where: { userId } });
-      await tx.owedDeletion.deleteMany({ where: { userId } });
-      if (!user || !owed || !hasApple(user)) return 'kept';
-      // They have signed in since. Apple's tokens give only the second, so a new grant counts too.
-      const hasGrant = (await tx.appleGrant.count({ where: { userId } })) > 0;
-      if (hasGrant || user.signedInAt > owed.eventAt) return 'kept';
-
-      if ((await methodsOf(userId, tx)).length === 1) {
-        await deleteUserData(tx, userId, 'apple');
-        return 'deleted';
-      }
-      await dropAccess(tx, userId);
-      await unlinkApple(tx, user);
-      return 'kept';
-    });
+    const { outcome, events } = await hookTransaction((tx) => carryOutDeletion(tx, userId));
+    for (const event of events) reportEvent(event);
     log('info', 'deletion_settled', { userId, outcome });
     return outcome;
   } catch (error) {
-    logFailure('deletion_owed', error, { userId });
+    reportFailure('deletion_owed', error, { userId });
     return 'failed';
   }
 }
 
-/** `allowDelete` said no. Its sentence may be personal, so it stays out of the log. */
+async function carryOutDeletion(
+  tx: Transaction,
+  userId: string,
+): Promise<{ outcome: 'deleted' | 'kept'; events: AuthEvent[] }> {
+  const user = await lockUser(tx, userId);
+  const isDue = user !== null && (await isAppleAccountDeleted(tx, user));
+  const otherMethods = isDue ? await methodsOf(userId, tx) : [];
+  await tx.owedDeletion.deleteMany({ where: { userId } });
+  if (!isDue) return { outcome: 'kept', events: [] };
+
+  const events: AuthEvent[] = [];
+  if (otherMethods.length === 0) {
+    await deleteUserData(tx, userId, 'apple');
+    if (user.signedUpAt) events.push({ type: 'user_deleted', userId, by: 'apple' });
+    return { outcome: 'deleted', events };
+  }
+  events.push(...(await dropAccess(tx, userId)));
+  await unlinkApple(tx, user);
+  events.push({ type: 'method_unlinked', userId, method: 'apple', by: 'apple' });
+  return { outcome: 'kept', events };
+}
+
+/** `allowDelete` refused. Its sentence may hold personal data, so it stays out of the log. */
 export class DeletionRefused extends Failure {
   constructor(private readonly sentence: string) {
     super('deletion_refused', 'your allowDelete said no');

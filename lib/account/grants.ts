@@ -1,8 +1,11 @@
+// A grant is Apple's refresh token for one person and one client ID. We keep it to check that the
+// person still uses the app, and to revoke it when they delete their account.
 import type { Identity } from '@/lib/apple/identity-token';
 import { revokeRefreshToken } from '@/lib/apple/token-endpoint';
 import { getConfig } from '@/lib/config';
 import { authDb, table, type Transaction } from '@/lib/db';
-import { logFailure } from '@/lib/http/log';
+import { reportFailure } from '@/lib/http/report';
+import type { AuthEvent } from '@/lib/rules';
 import { sha256 } from '@/lib/settings/secrets';
 import type { AppleGrant } from '@/prisma/generated/client';
 import { decryptToken, encryptToken } from './token-encryption';
@@ -12,11 +15,12 @@ export async function saveGrant(
   tx: Transaction,
   { userId, identity, refreshToken }: { userId: string; identity: Identity; refreshToken: string },
 ): Promise<string> {
-  const [subHash, clientId] = [sha256(identity.sub), identity.clientId];
+  const subHash = sha256(identity.sub);
+  const { clientId } = identity;
   const { encryptedToken, keyId } = encryptToken(refreshToken, { subHash, clientId });
 
-  // A revocation still owed from a deleted account would end the consent that this sign-in rests
-  // on. So the new account takes those grants over, under every client ID.
+  // If this person deleted an earlier account, its revocation may still be queued. That would end the
+  // consent that they have just given, so the new account takes those grants over.
   const [grant] = await tx.$queryRaw<[{ id: string }]>`
     WITH taken_over AS (
       UPDATE ${table('AppleGrant')} SET "userId" = ${userId}::uuid
@@ -30,13 +34,17 @@ export async function saveGrant(
   return grant.id;
 }
 
-/** Apple no longer stands behind this person's sign-ins: end them all, and keep the account. */
-export async function dropAccess(tx: Transaction, userId: string): Promise<void> {
+/**
+ * Deletes a user's grants and sessions, because Apple no longer vouches for them. The account stays.
+ * Returns the events to report after the commit.
+ */
+export async function dropAccess(tx: Transaction, userId: string): Promise<AuthEvent[]> {
   await tx.appleGrant.deleteMany({ where: { userId } });
-  await tx.session.deleteMany({ where: { userId } });
+  const { count } = await tx.session.deleteMany({ where: { userId } });
+  return count > 0 ? [{ type: 'sessions_ended', userId, by: 'apple' }] : [];
 }
 
-/** The app has changed team since. Apple does not say whether such a token still works. */
+/** Whether the app has moved to another Apple team since. Apple does not say whether such a token still works. */
 export function isFromEarlierTeam({ teamId }: AppleGrant): boolean {
   return teamId !== null && teamId !== getConfig().apple.teamId;
 }
@@ -49,7 +57,7 @@ export async function revokeGrant(grant: AppleGrant): Promise<boolean> {
     await authDb().appleGrant.deleteMany({ where: { id: grant.id, userId: null } });
     return true;
   } catch (error) {
-    logFailure('revocation_failed', error);
+    reportFailure('revocation_failed', error);
     return false;
   }
 }

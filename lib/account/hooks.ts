@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDevelopment } from '@/lib/config';
 import { hookDb, table, type Transaction } from '@/lib/db';
 import { Failure, toFailure } from '@/lib/http/failure';
@@ -5,35 +6,41 @@ import type { AuthConfig } from '@/lib/rules';
 import { SECOND } from '@/lib/settings/time';
 import type { User } from '@/prisma/generated/client';
 
-/** Under the transaction's own limit, so that a slow hook is not blamed on the database. */
+/** This is shorter than the transaction's own limit, so that a slow hook is not blamed on the database. */
 const HOOK_TIMEOUT = 4 * SECOND;
 
-/** Runs one of the hooks, so that the log names it if it fails. */
+/** Runs a hook from the auth config with a time limit. If it fails, the failure names the hook. */
 export async function runHook<Result>(
   name: keyof AuthConfig,
   hook: () => Result | Promise<Result>,
 ): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
-  const tooSlow = new Promise<never>((_, reject) => {
-    const fail = (): void => reject(new Failure('unavailable', `it took over ${HOOK_TIMEOUT} ms`));
-    timer = setTimeout(fail, HOOK_TIMEOUT);
+  let timeout: Failure | undefined;
+  const tooSlow = new Promise<never>((_resolve, reject) => {
+    timer = setTimeout(() => {
+      timeout = new Failure('unavailable', `it took over ${HOOK_TIMEOUT} ms`);
+      reject(timeout);
+    }, HOOK_TIMEOUT);
   });
   try {
     return await Promise.race([hook(), tooSlow]);
   } catch (error) {
-    // The message and the stack can quote personal data.
+    // The message and the stack can quote personal data, so production gives them only to `onError`.
     if (isDevelopment) console.error(error);
     const reason = `your ${name} in lib/auth.config.ts failed: ${toFailure(error).reason}`;
-    throw new Failure('unavailable', reason);
+    const failure = new Failure('unavailable', reason);
+    // A timeout has no original error, and this failure's message is the one that names the hook.
+    throw error === timeout ? failure : failure.causedBy(error);
   } finally {
     clearTimeout(timer);
   }
 }
 
 /**
- * A transaction that is all or nothing, whatever a hook leaves running. A nested write is several
- * statements, and Prisma would send the rest of them after the rollback, where they commit. So this
- * ends only once every query has, or once the pool has closed the connection.
+ * A transaction that is safe to give to a hook: it stays all or nothing, even if the hook times out or
+ * leaves a query running. Prisma sends a nested write as several statements. If the rollback came
+ * between them, the remaining ones would run outside the transaction and commit. So this tracks every
+ * query, and ends only when all have ended or the pool has closed the connection.
  */
 export function hookTransaction<Result>(
   work: (tx: Transaction) => Promise<Result>,
@@ -54,8 +61,11 @@ export function hookTransaction<Result>(
   return client.$transaction(async (tx) => {
     try {
       const result = await work(tx as Transaction);
-      // For queries that a hook did not await. The pause lets what follows one of them begin.
-      while (running.size > 0) await Promise.all(running).then(() => new Promise(setImmediate));
+      // Wait for queries that the hook did not await, and for any that are chained after them.
+      while (running.size > 0) {
+        await Promise.all(running);
+        await nextTurn();
+      }
       return result;
     } finally {
       isOver = true;
@@ -64,7 +74,7 @@ export function hookTransaction<Result>(
   });
 }
 
-/** Changes to one user take turns. Null if the user has gone. */
+/** Locks a user's row until the transaction ends. Returns null if there is no such user. */
 export async function lockUser(tx: Transaction, id: string): Promise<User | null> {
   await tx.$executeRaw`SELECT FROM ${table('User')} WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
   return tx.user.findUnique({ where: { id } });

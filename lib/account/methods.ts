@@ -1,111 +1,173 @@
-// Linking and unlinking. An address never joins accounts, and no identity is taken from its owner.
+// Linking and unlinking sign-in methods. An email address never joins two accounts, and an identity is
+// never taken from its owner.
 import type { Identity } from '@/lib/apple/identity-token';
 import { cleanName, type Name } from '@/lib/apple/name';
 import { authDb, hookDb, type Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
-import { log } from '@/lib/http/log';
 import { rules } from '@/lib/rules';
-import type { AppleGrant, User } from '@/prisma/generated/client';
+import type { AppleGrant, User as UserRow } from '@/prisma/generated/client';
 import { hasApple, noAppleSub, withApple } from './apple-link';
+import { reportEvent } from './events';
 import { revokeGrant } from './grants';
-import { hookTransaction, lockUser } from './hooks';
-import type { Session } from './sessions';
-import { appleFields, fillGaps, lockAppleRow, lockIdentity, type OtherIdentity } from './sign-up';
+import { lockUser } from './hooks';
+import { type AnyIdentity, isApple, lockIdentity, type OtherIdentity } from './identity';
+import { profileChanges } from './profile';
+import { isLiveSession } from './session-lifetime';
+import { type Session, sessionEnded } from './sessions';
+import { appleColumns, upsertAppleRow } from './sign-up';
 import { NO_NAME } from './user';
 
 const NO_EMAIL = { email: null, emailVerified: null, isPrivateEmail: null, emailDeliverable: null };
 
-const taken = (): Failure =>
-  new Failure('already_linked', "the identity is another user's, or this user has another");
-
-/** The session is checked under the lock, as whatever held the user's row may have ended it. */
-async function lockOwnUser(tx: Transaction, tokenHash: string): Promise<User> {
-  const where = { tokenHash, expiresAt: { gt: new Date() } };
-  const userId = (await tx.session.findUnique({ where }))?.userId;
-  const user = userId && (await lockUser(tx, userId));
-  if (user && (await tx.session.count({ where }))) return user;
-  throw new Failure('expired', 'the session that began this has ended');
+interface LinkResult {
+  userId: string;
+  /** False if the user already had this identity. */
+  isNewLink: boolean;
 }
 
-/** A user's ways in. A method that the config does not list is none. */
-export async function methodsOf(id: string, tx: Transaction = authDb()): Promise<string[]> {
-  const select = { appleSub: true, methods: true };
-  const user = await tx.user.findUnique({ where: { id }, select });
-  const others = (rules().methods ?? [])
-    .map((listed) => listed.id)
-    .filter((listed) => user?.methods.some(({ method }) => method === listed));
-  return user && hasApple(user) ? ['apple', ...others] : others;
+function alreadyLinked(): Failure {
+  return new Failure('already_linked', "the identity is another user's, or this user has another");
 }
 
-export async function linkOther(session: Session, identity: OtherIdentity): Promise<void> {
-  const [{ method, subject }, userId] = [identity, session.user.id];
-  await hookTransaction(async (tx) => {
-    if ((await lockIdentity(tx, identity)) === userId) return;
-    await lockOwnUser(tx, session.tokenHash);
-    const data = { method, subject, userId };
-    if (!(await tx.signInMethod.createMany({ data, skipDuplicates: true })).count) throw taken();
-  });
-  log('info', 'method_linked', { userId, method });
+/** Locks the user of a live session. */
+async function lockUserOfSession(tx: Transaction, tokenHash: string): Promise<UserRow> {
+  const where = { tokenHash, ...isLiveSession() };
+  const session = await tx.session.findFirst({ where });
+  const user = session && (await lockUser(tx, session.userId));
+  // The session is checked again, since the transaction that held the lock may have ended it.
+  if (user && (await tx.session.count({ where })) > 0) return user;
+  throw sessionEnded();
 }
 
-/** As in a sign-in, the name is kept before the exchange can fail: here, if the link could fill a gap with it. */
-export async function keepNameForLink(
+/** Whether Apple has said that this user's Apple Account is deleted, and we have yet to act on it. */
+export async function isAppleAccountDeleted(tx: Transaction, user: UserRow): Promise<boolean> {
+  const where = { userId: user.id };
+  const deletion = await tx.owedDeletion.findUnique({ where });
+  if (!deletion || !hasApple(user)) return false;
+  // A later sign-in proves that the Apple Account exists. Its time is only exact to the second, so a
+  // stored refresh token counts too: the notification removed all earlier ones.
+  const hasSignedInSince =
+    user.signedInAt > deletion.eventAt || (await tx.appleGrant.count({ where })) > 0;
+  return !hasSignedInSince;
+}
+
+/** The methods that a user can sign in with. One that the auth config does not list is left out. */
+export async function methodsOf(userId: string, tx: Transaction = authDb()): Promise<string[]> {
+  const user = await tx.user.findUnique({ where: { id: userId }, include: { methods: true } });
+  if (!user) return [];
+  const linked = user.methods.map(({ method }) => method);
+  const others = (rules().methods ?? []).map(({ id }) => id).filter((id) => linked.includes(id));
+  const canUseApple = hasApple(user) && !(await isAppleAccountDeleted(tx, user));
+  return canUseApple ? ['apple', ...others] : others;
+}
+
+/** Stores Apple's name before the code exchange can fail, if the user who is linking has no name. */
+export async function saveAppleNameForLink(
   tokenHash: string,
-  { sub }: Identity,
+  identity: Identity,
   name: Name,
 ): Promise<void> {
   const users = hookDb().user;
-  if (await users.count({ where: { appleSub: sub, signedUpAt: { not: null } } })) return;
-  const hasGap = { ...NO_NAME, nameEdited: false, NOT: withApple };
-  await users.updateMany({ where: { ...hasGap, sessions: { some: { tokenHash } } }, data: name });
+  const owners = await users.count({
+    where: { appleSub: identity.sub, signedUpAt: { not: null } },
+  });
+  if (owners > 0) return;
+  await users.updateMany({
+    where: { ...NO_NAME, nameEdited: false, NOT: withApple, sessions: { some: { tokenHash } } },
+    data: name,
+  });
 }
 
-/** Links Apple to the user of the session that began the attempt, if that session still lives. */
-export async function linkApple(
+/** Links an identity to the user of the session with this token hash, if that session is live. */
+export function linkIdentity(
+  tx: Transaction,
+  tokenHash: string,
+  identity: AnyIdentity,
+): Promise<LinkResult> {
+  return isApple(identity)
+    ? linkApple(tx, tokenHash, identity)
+    : linkOtherMethod(tx, tokenHash, identity);
+}
+
+async function linkApple(
   tx: Transaction,
   tokenHash: string,
   identity: Identity,
-): Promise<string> {
-  const { sub: appleSub, email } = identity;
-  const user = await lockOwnUser(tx, tokenHash);
-  if (hasApple(user) && user.appleSub !== appleSub) throw taken();
-
-  // A row that only holds a name is nobody's account.
-  const held = await lockAppleRow(tx, identity);
-  if (held.id !== user.id) {
-    if (held.signedUpAt) throw taken();
-    await tx.user.delete({ where: { id: held.id } });
+): Promise<LinkResult> {
+  const user = await lockUserOfSession(tx, tokenHash);
+  const isNewLink = user.appleSub !== identity.sub;
+  if (isNewLink && hasApple(user)) {
+    // A new Apple Account may take the place of a deleted one, but not of one that still works.
+    if (!(await isAppleAccountDeleted(tx, user))) throw alreadyLinked();
+    await unlinkApple(tx, user);
   }
-  const gaps = fillGaps(user, { method: 'apple', email, name: cleanName(held) });
+
+  const appleRow = await upsertAppleRow(tx, identity);
+  if (appleRow.id !== user.id) {
+    if (appleRow.signedUpAt) throw alreadyLinked();
+    // That row is nobody's account. At most it holds the name from a sign-in that failed.
+    await tx.user.delete({ where: { id: appleRow.id } });
+  }
+  const profile = { method: 'apple', email: identity.email, name: cleanName(appleRow) };
+  const changes = await profileChanges(tx, user, profile);
   await tx.user.update({
     where: { id: user.id },
-    data: { appleSub, ...appleFields(identity), ...gaps },
+    data: { appleSub: identity.sub, ...appleColumns(identity), ...changes },
   });
-  return user.id;
+  return { userId: user.id, isNewLink };
 }
 
-/** Returns the grants that are now owed a revocation. A relay address dies with the link. */
-export async function unlinkApple(tx: Transaction, user: User): Promise<AppleGrant[]> {
-  const { id, isPrivateEmail } = user;
-  const transfer = { teamId: null, transferSub: null, transferTeamId: null };
-  const data = { appleSub: noAppleSub(), dormant: true, ...transfer };
-  await tx.user.update({ where: { id }, data: { ...data, ...(isPrivateEmail && NO_EMAIL) } });
-  await tx.appCode.deleteMany({ where: { grant: { userId: id } } });
-  return tx.appleGrant.updateManyAndReturn({ where: { userId: id }, data: { userId: null } });
+async function linkOtherMethod(
+  tx: Transaction,
+  tokenHash: string,
+  identity: OtherIdentity,
+): Promise<LinkResult> {
+  const ownerId = await lockIdentity(tx, identity);
+  const user = await lockUserOfSession(tx, tokenHash);
+  if (ownerId === user.id) return { userId: user.id, isNewLink: false };
+
+  // The table's unique keys refuse another user's identity, and a second identity of one method.
+  const { count } = await tx.signInMethod.createMany({
+    data: { method: identity.method, subject: identity.subject, userId: user.id },
+    skipDuplicates: true,
+  });
+  if (count === 0) throw alreadyLinked();
+  await tx.user.update({ where: { id: user.id }, data: await profileChanges(tx, user, identity) });
+  return { userId: user.id, isNewLink: true };
 }
 
-export async function unlink(session: Session, method: string): Promise<void> {
+/** Returns the grants to revoke. A Hide My Email address stops working, so it is removed. */
+export async function unlinkApple(tx: Transaction, user: UserRow): Promise<AppleGrant[]> {
+  const userId = user.id;
+  await tx.user.update({
+    where: { id: userId },
+    data: {
+      appleSub: noAppleSub(),
+      dormant: true,
+      teamId: null,
+      transferSub: null,
+      transferTeamId: null,
+      ...(user.isPrivateEmail && NO_EMAIL),
+    },
+  });
+  await tx.appCode.deleteMany({ where: { grant: { userId } } });
+  return tx.appleGrant.updateManyAndReturn({ where: { userId }, data: { userId: null } });
+}
+
+/** Does nothing if the method is not linked. Throws `last_method` if it is the user's only one. */
+export async function removeMethod(session: Session, method: string): Promise<void> {
   const userId = session.user.id;
-  const grants = await hookTransaction(async (tx) => {
-    const user = await lockOwnUser(tx, session.tokenHash);
+  const removed = await hookDb().$transaction(async (tx) => {
+    const user = await lockUserOfSession(tx, session.tokenHash);
     const methods = await methodsOf(userId, tx);
     if (!methods.includes(method)) return undefined;
-    if (methods.length === 1) throw new Failure('last_method', 'it is the only way in');
-    if (method === 'apple') return unlinkApple(tx, user);
+    if (methods.length === 1) throw new Failure('last_method', 'it is the only sign-in method');
+
+    if (method === 'apple') return { grants: await unlinkApple(tx, user) };
     await tx.signInMethod.deleteMany({ where: { userId, method } });
-    return [];
+    return { grants: [] };
   });
-  if (!grants) return;
-  log('info', 'method_unlinked', { userId, method });
-  await Promise.all(grants.map(revokeGrant));
+  if (!removed) return;
+  reportEvent({ type: 'method_unlinked', userId, method, by: 'person' });
+  await Promise.all(removed.grants.map(revokeGrant));
 }

@@ -1,18 +1,15 @@
-// The session check. It uses pg by itself: on a cold instance, Prisma takes longer to load than all the rest.
+// The session check. It uses pg directly, because on a cold start Prisma takes longer to load than
+// everything else together.
 import DataLoader from 'dataloader';
 import { authPool, tableName } from '@/lib/database/pool';
 import { rules } from '@/lib/rules';
 import { sha256 } from '@/lib/settings/secrets';
-import { DAY, MINUTE } from '@/lib/settings/time';
 import type { User as UserRow } from '@/prisma/generated/client';
+import { sessionExpiry, touchInterval } from './session-lifetime';
 import { type BaseUser, toUser, type User } from './user';
 
-/** A session ends after this long unused. */
-const IDLE_LIFETIME = 14 * DAY;
-/** A session ends this long after its sign-in, however much it is used. */
-export const ABSOLUTE_LIFETIME = 90 * DAY;
-/** Use is recorded at most this often, so that reading a session is nearly always just a read. */
-const TOUCH_INTERVAL = 5 * MINUTE;
+/** @deprecated The default only. `sessionLifetime().maxAge` follows the auth config. */
+export { DEFAULT_MAX_AGE as ABSOLUTE_LIFETIME } from './session-lifetime';
 
 export interface Session {
   id: string;
@@ -23,25 +20,21 @@ export interface Session {
   user: User;
 }
 
-interface Found extends Omit<BaseUser, 'name'>, Pick<Session, 'tokenHash' | 'isBrowser'> {
+interface SessionWithUser extends Omit<BaseUser, 'name'>, Pick<Session, 'tokenHash' | 'isBrowser'> {
   sessionId: string;
   createdMs: number;
   lastSeenMs: number;
 }
 
-export function expiry(createdMs: number, lastSeenMs: number): Date {
-  return new Date(Math.min(createdMs + ABSOLUTE_LIFETIME, lastSeenMs + IDLE_LIFETIME));
-}
-
 /**
- * Lookups that arrive in one turn of the event loop share a query. None joins a query that has been
- * sent, and nothing is kept, so a session that was ended is over at once on every instance.
+ * Lookups that arrive in one turn of the event loop share a query. None joins a query that has already
+ * been sent, and nothing is cached, so ending a session takes effect at once on every instance.
  */
-const batches = { cache: false, maxBatchSize: 200, batchScheduleFn: setImmediate };
+const batching = { cache: false, maxBatchSize: 200, batchScheduleFn: setImmediate };
 
-const sessions = new DataLoader(async (tokenHashes: readonly string[]) => {
-  // The columns hold UTC, which pg would read as local time.
-  const { rows } = await authPool().query<Found>(
+const sessionLoader = new DataLoader(async (tokenHashes: readonly string[]) => {
+  // The times are selected as numbers. The columns hold UTC, which pg would read as local time.
+  const { rows } = await authPool().query<SessionWithUser>(
     `SELECT s."tokenHash", s.id AS "sessionId", s."browserHash" IS NOT NULL AS "isBrowser",
       round(date_part('epoch', s."createdAt") * 1000) AS "createdMs",
       round(date_part('epoch', s."lastSeenAt") * 1000) AS "lastSeenMs",
@@ -52,41 +45,61 @@ const sessions = new DataLoader(async (tokenHashes: readonly string[]) => {
     [tokenHashes, new Date().toISOString()],
   );
   return tokenHashes.map((hash) => rows.find(({ tokenHash }) => tokenHash === hash));
-}, batches);
+}, batching);
 
-type Added = Partial<UserRow> | undefined;
+/** The columns that `userFields` names, or undefined if the user has been deleted. */
+type UserFields = Partial<UserRow> | undefined;
 
-/** Through the model, since only Prisma knows the types of your columns, and any `@map`. */
-async function readUserFields(ids: readonly string[]): Promise<Added[]> {
+/** This query uses Prisma, since only Prisma knows the types of your columns, and any `@map`. */
+async function queryUserFields(ids: readonly string[]): Promise<UserFields[]> {
   const { authDb } = await import('@/lib/db');
-  const users: Added[] = await authDb().user.findMany({
+  const users: UserFields[] = await authDb().user.findMany({
     where: { id: { in: [...ids] } },
     select: Object.fromEntries(['id', ...(rules().userFields ?? [])].map((name) => [name, true])),
   });
   return ids.map((id) => users.find((user) => user?.id === id));
 }
 
-const userFields = new DataLoader(readUserFields, batches);
+const userFieldsLoader = new DataLoader(queryUserFields, batching);
 
-export async function findSession(token: string): Promise<Session | null> {
-  const row = await sessions.load(sha256(token));
-  const now = new Date();
-  // The second test lets a shortened lifetime apply to sessions that already exist.
-  if (!row || expiry(row.createdMs, row.lastSeenMs) <= now) return null;
-  const { sessionId: id, tokenHash, createdMs, isBrowser } = row;
-
-  // One row that this build cannot read fails its whole batch, so each then asks alone.
-  const askAlone = async (): Promise<Added> => (await readUserFields([row.id]))[0];
-  const added = rules().userFields?.length ? await userFields.load(row.id).catch(askAlone) : {};
-  if (!added) return null;
-
-  if (now.getTime() - row.lastSeenMs > TOUCH_INTERVAL) {
-    // It never waits, as a hook may hold the row.
-    await authPool().query(
-      `UPDATE ${tableName('Session')} SET "lastSeenAt" = $2, "expiresAt" = $3 WHERE id =
-        (SELECT id FROM ${tableName('Session')} WHERE "tokenHash" = $1 FOR UPDATE SKIP LOCKED)`,
-      [tokenHash, now.toISOString(), expiry(createdMs, now.getTime()).toISOString()],
-    );
+async function loadUserFields(userId: string): Promise<UserFields> {
+  if (!rules().userFields?.length) return {};
+  try {
+    return await userFieldsLoader.load(userId);
+  } catch {
+    // One row that this build cannot read, such as a new enum value, fails its whole batch.
+    const [fields] = await queryUserFields([userId]);
+    return fields;
   }
-  return { id, tokenHash, createdAt: new Date(createdMs), isBrowser, user: toUser(row, added) };
+}
+
+/** Records that the session was used. It skips a locked row, so it never waits for a hook. */
+async function touchSession({ tokenHash, createdMs }: SessionWithUser, now: Date): Promise<void> {
+  await authPool().query(
+    `UPDATE ${tableName('Session')} SET "lastSeenAt" = $2, "expiresAt" = $3 WHERE id =
+      (SELECT id FROM ${tableName('Session')} WHERE "tokenHash" = $1 FOR UPDATE SKIP LOCKED)`,
+    [tokenHash, now.toISOString(), sessionExpiry(createdMs, now.getTime()).toISOString()],
+  );
+}
+
+/** The live session that has this token, with its user. */
+export async function findSession(token: string): Promise<Session | null> {
+  const row = await sessionLoader.load(sha256(token));
+  if (!row) return null;
+
+  // The lifetime may have been shortened since `expiresAt` was stored.
+  const now = new Date();
+  if (sessionExpiry(row.createdMs, row.lastSeenMs) <= now) return null;
+
+  const userFields = await loadUserFields(row.id);
+  if (!userFields) return null;
+
+  if (now.getTime() - row.lastSeenMs > touchInterval()) await touchSession(row, now);
+  return {
+    id: row.sessionId,
+    tokenHash: row.tokenHash,
+    createdAt: new Date(row.createdMs),
+    isBrowser: row.isBrowser,
+    user: toUser(row, userFields),
+  };
 }

@@ -1,26 +1,36 @@
+// Creating, listing and ending sessions. The session check is in session-lookup.ts.
 import { authDb, type Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
+import type { AuthEvent } from '@/lib/rules';
 import { sha256 } from '@/lib/settings/secrets';
 import { MINUTE, SECOND } from '@/lib/settings/time';
-import type { Session as SessionRow } from '@/prisma/generated/client';
-import { ABSOLUTE_LIFETIME, expiry, type Session } from './session-lookup';
+import type { Prisma, Session as SessionRow } from '@/prisma/generated/client';
+import { reportEvent } from './events';
+import { isLiveSession, sessionExpiry, sessionLifetime } from './session-lifetime';
+import type { Session } from './session-lookup';
 
 export { ABSOLUTE_LIFETIME, findSession, type Session } from './session-lookup';
 
 const RECENT_SIGN_IN = 10 * MINUTE;
 
 /** Only the token's hash is stored, so a copy of the database signs nobody in. */
+function freshSession(
+  token: string,
+): Pick<SessionRow, 'tokenHash' | 'createdAt' | 'lastSeenAt' | 'expiresAt'> {
+  const now = new Date();
+  const expiresAt = sessionExpiry(now.getTime(), now.getTime());
+  return { tokenHash: sha256(token), createdAt: now, lastSeenAt: now, expiresAt };
+}
+
+/** With a `browserId`, the session replaces that browser's earlier one. */
 export async function createSession(
   tx: Transaction,
   session: { token: string; userId: string; device: string; browserId?: string },
 ): Promise<void> {
   const { token, userId, device, browserId } = session;
-  const now = new Date();
-  const times = { createdAt: now, lastSeenAt: now, expiresAt: expiry(+now, +now) };
-  const data = { tokenHash: sha256(token), userId, device, ...times };
+  const data = { ...freshSession(token), userId, device };
   const select = { id: true };
   if (browserId) {
-    // This takes the place of the browser's earlier session, if it has one.
     const where = { browserHash: sha256(browserId) };
     await tx.session.upsert({ where, create: { ...data, ...where }, update: data, select });
   } else {
@@ -28,16 +38,32 @@ export async function createSession(
   }
 }
 
-/** A session's token for an app: RFC 6749, section 5.1 */
+/** Gives a session a new token and restarts its lifetime, if it is still live and still this user's. */
+export async function renewSession(
+  tx: Transaction,
+  { sessionId, userId, token }: { sessionId: string; userId: string; token: string },
+): Promise<void> {
+  const { count } = await tx.session.updateMany({
+    where: { id: sessionId, userId, ...isLiveSession() },
+    data: freshSession(token),
+  });
+  if (count === 0) throw sessionEnded();
+}
+
+export function sessionEnded(): Failure {
+  return new Failure('expired', 'the session that began this has ended');
+}
+
+/** The response that gives an app its session token (RFC 6749, section 5.1). */
 export function tokenResponse(token: string): Response {
   return Response.json({
     access_token: token,
     token_type: 'Bearer',
-    expires_in: ABSOLUTE_LIFETIME / SECOND,
+    expires_in: sessionLifetime().maxAge / SECOND,
   });
 }
 
-/** Deleting, linking and unlinking need this: a device left signed in is not enough. */
+/** Deleting, linking and unlinking need this, so that a device left signed in is not enough. */
 export function isRecentSignIn(session: Session): boolean {
   return Date.now() - session.createdAt.getTime() <= RECENT_SIGN_IN;
 }
@@ -49,28 +75,51 @@ export function requireRecentSignIn(session: Session, action: string): void {
 
 export type Device = Pick<SessionRow, 'id' | 'device' | 'createdAt' | 'lastSeenAt'>;
 
-export function listSessions(userId: string): Promise<Device[]> {
+export function findDevices(userId: string): Promise<Device[]> {
   return authDb().session.findMany({
-    where: { userId, expiresAt: { gt: new Date() } },
+    where: { userId, ...isLiveSession() },
     select: { id: true, device: true, createdAt: true, lastSeenAt: true },
     orderBy: { lastSeenAt: 'desc' },
   });
 }
 
-/** Ends one of this user's sessions. Anyone else's ID matches nothing. */
-export async function endSession(userId: string, id: string): Promise<void> {
-  await authDb().session.deleteMany({ where: { userId, id } });
+/** Deletes those of the user's sessions that match, and reports the event if there were any. */
+async function deleteSessions(where: Prisma.SessionWhereInput, event: AuthEvent): Promise<void> {
+  const { count } = await authDb().session.deleteMany({
+    where: { ...where, userId: event.userId },
+  });
+  if (count > 0) reportEvent(event);
 }
 
-export async function endOtherSessions({ id, user }: Session): Promise<void> {
-  await authDb().session.deleteMany({ where: { userId: user.id, id: { not: id } } });
+export function deleteCurrentSession({ id, user }: Session): Promise<void> {
+  return deleteSessions({ id }, { type: 'signed_out', userId: user.id });
 }
 
-/** Signs the user out everywhere, at once. To keep them out, refuse them in `allowSignIn`. */
+/** The ID of another user's session matches nothing. */
+export function deleteSessionById(userId: string, id: string): Promise<void> {
+  return deleteSessions({ id }, { type: 'sessions_ended', userId, by: 'person' });
+}
+
+export function deleteOtherSessions({ id, user }: Session): Promise<void> {
+  const others = { id: { not: id } };
+  return deleteSessions(others, { type: 'sessions_ended', userId: user.id, by: 'person' });
+}
+
+/**
+ * Signs a user out of every browser and app, at once. It checks no permission. To keep them out, also
+ * refuse them in `allowSignIn`. Throws a `TypeError` if `userId` is missing or not a string.
+ */
 export async function endAllSessions(userId: string): Promise<void> {
-  // To Prisma, an undefined ID would mean everyone, and an object is a filter.
+  // Prisma would take an undefined ID to mean every user, and an object to be a filter.
   if (typeof userId !== 'string' || !userId) throw new TypeError('endAllSessions needs a user ID');
-  // First, so that a code which an app is redeeming just now leaves no session.
+  // The codes go first, so that an app which is redeeming one just now gets no session.
   await authDb().appCode.deleteMany({ where: { grant: { userId } } });
-  await authDb().session.deleteMany({ where: { userId } });
+  await deleteSessions({}, { type: 'sessions_ended', userId, by: 'operator' });
 }
+
+// Released names, from before `@/lib/auth` had its own functions of these names.
+export {
+  deleteOtherSessions as endOtherSessions,
+  deleteSessionById as endSession,
+  findDevices as listSessions,
+};

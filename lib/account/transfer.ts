@@ -6,12 +6,12 @@ import { withApple } from './apple-link';
 
 /**
  * For 60 days after the app changes team, a token has `transfer_sub` beside the new `sub`. If
- * `npm run transfer` stored it, that user moves now. An email never decides.
+ * `npm run transfer` stored it, that user gets the new `sub` now. Users are never matched by email.
  */
 export async function followTransfer({ sub, transferSub, email }: Identity): Promise<void> {
   if (!transferSub) return;
   const user = await hookDb().user.findUnique({ where: { transferSub, ...withApple } });
-  // The old relay address is dead, even if this sign-in goes on to fail.
+  // The earlier Hide My Email address no longer works, so it is replaced even if this sign-in fails.
   const address = email?.isPrivate ? { email: email.address, isPrivateEmail: true } : undefined;
   if (user) await moveUser(hookDb(), user, sub, address);
   else if (!(await hookDb().user.count({ where: { appleSub: sub } }))) {
@@ -29,10 +29,10 @@ export function moveUser(
   address?: { email: string; isPrivateEmail: boolean },
 ): Promise<string | undefined> {
   return client.$transaction(async (tx) => {
-    const twin = await tx.user.findUnique({ where: { appleSub, NOT: { id } } });
-    if (twin && !(await mergeNameOnly(tx, twin, id))) return twin.id;
+    const other = await tx.user.findUnique({ where: { appleSub, NOT: { id } } });
+    if (other && !(await mergeNameOnly(tx, other, id))) return other.id;
 
-    // Neither changes anything if a sign-in or the command has been first.
+    // These updates match nothing if a sign-in or the command has already moved the user.
     const where = { id, transferSub };
     const data = { ...address, emailDeliverable: true };
     if (address) await tx.user.updateMany({ where: { ...where, emailMethod: null }, data });
@@ -40,11 +40,12 @@ export function moveUser(
   });
 }
 
-/** Deletes a row if no sign-in ever completed for it. Its name then fills a gap in the heir's. */
-export async function mergeNameOnly(tx: Transaction, row: User, heirId: string): Promise<boolean> {
+/** Deletes a row if no sign-in ever completed for it. The other user gets its name, if they have none. */
+export async function mergeNameOnly(tx: Transaction, row: User, userId: string): Promise<boolean> {
   const { id, firstName, middleName, lastName } = row;
   const { count } = await tx.user.deleteMany({ where: { id, signedUpAt: null } });
-  const where = { id: heirId, firstName: null, lastName: null, nameEdited: false };
+  const hasNoName = { firstName: null, middleName: null, lastName: null, nameEdited: false };
+  const where = { id: userId, ...hasNoName };
   if (count) await tx.user.updateMany({ where, data: { firstName, middleName, lastName } });
   return count > 0;
 }

@@ -2,21 +2,24 @@ import { displayName, type Name } from '@/lib/apple/name';
 import { type AddedFields, rules } from '@/lib/rules';
 import type { User as Row } from '@/prisma/generated/client';
 
-/** Unknown values are null. */
+export const NO_NAME: Name = { firstName: null, middleName: null, lastName: null };
+
+/** The fields that every user has. A value that is not known is null. */
 export interface BaseUser extends Name {
-  /** Ours, not Apple's `sub`. */
+  /** Our UUID for the user, not Apple's `sub`. Use it as the foreign key in your tables. */
   id: string;
   /** The whole name, for display. */
   name: string | null;
+  /** It can change, and two users can have the same one. */
   email: string | null;
   emailVerified: boolean | null;
-  /** The address is one of Apple's relays, which forwards to the real one. */
+  /** True for a Hide My Email address, from which Apple forwards mail to the real one. */
   isPrivateEmail: boolean | null;
   /** False while the person has turned that forwarding off. */
   emailDeliverable: boolean | null;
 }
 
-/** A person as pages and apps see them, with your `userFields`. No other column leaves the server. */
+/** A user as pages and apps see them: our fields and your `userFields`, and no other column. */
 export type User = BaseUser & AddedFields;
 
 export function toUser(row: Omit<BaseUser, 'name'>, added: Partial<Row> | undefined): User {
@@ -35,11 +38,9 @@ export function toUser(row: Omit<BaseUser, 'name'>, added: Partial<Row> | undefi
   } as User;
 }
 
-export const NO_NAME: Name = { firstName: null, middleName: null, lastName: null };
-
-/** The person's own edit. No name clears it. */
+/** Stores the user's own edit, which no sign-in replaces. An undefined name clears it. */
 export async function editName(id: string, name: Name | undefined): Promise<void> {
-  // Not at the top, as the session check loads this file.
+  // Prisma is imported late, because the session check loads this file and must start fast.
   const { hookDb } = await import('@/lib/db');
   await hookDb().user.update({ where: { id }, data: { ...NO_NAME, ...name, nameEdited: true } });
 }

@@ -1,3 +1,6 @@
+import { inspect } from 'node:util';
+
+/** The HTTP status of each error code. */
 const statuses = {
   cancelled: 400,
   expired: 400,
@@ -14,6 +17,7 @@ const statuses = {
   already_linked: 409,
   deletion_refused: 409,
   last_method: 409,
+  wrong_account: 409,
   body_too_large: 413,
   rate_limited: 429,
   misconfigured: 500,
@@ -23,6 +27,7 @@ const statuses = {
 
 export type FailureCode = keyof typeof statuses;
 
+/** What a client is told about a server error, in place of its cause. */
 const outages: Partial<Record<FailureCode, string>> = {
   misconfigured: 'Sign-in is not set up correctly on our side. Please try again later.',
   apple_unavailable: 'Apple is not answering right now. Please try again in a moment.',
@@ -30,8 +35,8 @@ const outages: Partial<Record<FailureCode, string>> = {
 };
 
 /**
- * Every expected failure. `code` is stable and public. `reason` is the precise cause: it is logged,
- * so it must be our own words and never hold anything that a person or Apple sent.
+ * An error that we expect. `code` is stable and public. `reason` is the precise cause. It goes to the
+ * log, so it must be in our own words, and never hold anything that a person or Apple sent.
  */
 export class Failure extends Error {
   constructor(
@@ -50,9 +55,22 @@ export class Failure extends Error {
   get description(): string {
     return outages[this.code] ?? this.reason;
   }
+
+  /** Keeps the original error as `cause`, for `onError` and for error trackers. */
+  causedBy(error: unknown): this {
+    return Object.defineProperty(this, 'cause', { value: error, configurable: true });
+  }
+
+  /** How `console.error` prints a failure: without `cause`, whose message can hold personal data. */
+  [inspect.custom](): string {
+    return this.stack ?? this.message;
+  }
 }
 
-/** A library's message can quote the data that it failed on, so it is left out. */
+/**
+ * Describes any error for the log, by its name, its code and where it was thrown. The message is left
+ * out, since a library's message can quote the data that it failed on.
+ */
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return 'unknown error';
   const code = 'code' in error && typeof error.code === 'string' ? error.code : undefined;

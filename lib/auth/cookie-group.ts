@@ -8,7 +8,7 @@ interface Options<Data> {
   schema: z.ZodType<Data>;
   keyOf: (data: Data) => string;
   lifetime: number;
-  /** The oldest cookies go to stay within both. Proxies refuse a Cookie header over 8 kB. */
+  /** The oldest cookies are deleted to stay within both limits. Many servers refuse over 8 kB of cookies. */
   maxCount: number;
   maxBytes: number;
 }
@@ -44,7 +44,7 @@ export function cookieGroup<Data>(options: Options<Data>): CookieGroup<Data> {
     async find(key) {
       const [cookie] = await newestFirst(suffix(key));
       const data = cookie && (await unseal(purpose, cookie.value, schema));
-      // A browser can rename its cookies, so only the sealed key counts.
+      // A client can rename its cookies, so only the key inside the sealed value is trusted.
       return data && keyOf(data) === key ? data : undefined;
     },
     async add(data) {
@@ -54,7 +54,8 @@ export function cookieGroup<Data>(options: Options<Data>): CookieGroup<Data> {
       let bytes = sealed.length;
       for (const [index, { name, value }] of (await newestFirst()).entries()) {
         bytes += value.length;
-        if (index + 1 >= maxCount || bytes > maxBytes) await deleteCookie(name);
+        const countWithNewCookie = index + 2;
+        if (countWithNewCookie > maxCount || bytes > maxBytes) await deleteCookie(name);
       }
       await setCookie(`${purpose}.${Date.now()}${suffix(key)}`, sealed, {
         lifetime,

@@ -1,23 +1,18 @@
-import * as Iron from '@hapi/iron';
-import { sealData } from 'iron-session';
+// Reads and writes our cookies in the current request.
 import { cookies } from 'next/headers';
-import type * as z from 'zod';
 import { getConfig } from '@/lib/config';
-import { keysFor, type Purpose } from '@/lib/settings/secrets';
 import { SECOND } from '@/lib/settings/time';
+import { cookieName } from './seal';
 
-/** Browsers let no subdomain and no plain-http page set a cookie that has this prefix. */
-export function cookieName(name: string): string {
-  return `${getConfig().isHttps ? '__Host-' : ''}siwa.${name}`;
-}
+export { cookieName, seal, unseal } from './seal';
 
 export async function readCookie(name: string): Promise<string | undefined> {
   return (await cookies()).get(cookieName(name))?.value;
 }
 
 /**
- * A `crossSite` cookie must come back with Apple's POST. That takes SameSite=None, which takes
- * Secure, so on http://localhost it stays Lax and the callback re-posts to get it.
+ * A `crossSite` cookie has to come back with Apple's POST. That needs SameSite=None, which needs
+ * Secure. So on http://localhost it stays Lax, and the callback gets it by a repost (see repost.ts).
  */
 export async function setCookie(
   name: string,
@@ -36,26 +31,4 @@ export async function setCookie(
 
 export function deleteCookie(name: string): Promise<void> {
   return setCookie(name, '', { lifetime: 0 });
-}
-
-export function seal(purpose: Purpose, data: object, lifetime: number): Promise<string> {
-  const [key] = keysFor(purpose);
-  return sealData(data, { password: key.bytes.toString('hex'), ttl: lifetime / SECOND });
-}
-
-/**
- * Undefined for a value that is damaged, expired, or sealed for another purpose. iron-session writes
- * Iron's format and a version. Iron itself opens that in a third of the time, as it avoids WebCrypto.
- */
-export async function unseal<Data>(
-  purpose: Purpose,
-  sealed: string,
-  schema: z.ZodType<Data>,
-): Promise<Data | undefined> {
-  const iron = sealed.replace(/~2$/, '');
-  for (const key of keysFor(purpose)) {
-    const opening = Iron.unseal(iron, key.bytes.toString('hex'), Iron.defaults);
-    const { data } = schema.safeParse(await opening.catch(() => undefined));
-    if (data) return data;
-  }
 }

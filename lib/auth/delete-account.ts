@@ -1,4 +1,5 @@
-import { deleteAccount, DeletionRefused, type Revocation } from '@/lib/account/delete';
+// A user's deletion of their own account, from a page or from an app.
+import { deleteAndRevoke, DeletionRefused, type Revocation } from '@/lib/account/delete';
 import { hookTransaction, runHook } from '@/lib/account/hooks';
 import { requireRecentSignIn, type Session } from '@/lib/account/sessions';
 import type { Transaction } from '@/lib/db';
@@ -7,7 +8,7 @@ import type { Caller } from '@/lib/http/origin';
 import { rules } from '@/lib/rules';
 import { clearSessionCookies } from './session-cookie';
 
-/** Throws if `allowDelete` says no. */
+/** Throws `deletion_refused` if `allowDelete` refuses. Without `tx`, it opens a transaction. */
 export async function checkDeletion(userId: string, tx?: Transaction): Promise<void> {
   const { allowDelete } = rules();
   if (!allowDelete) return;
@@ -23,10 +24,11 @@ export async function deleteOwnAccount(
   session: Session,
 ): Promise<Revocation | 'none'> {
   const { id } = session.user;
-  // First, so that nobody signs in again only to be refused.
+  // This comes first, so that nobody is asked to sign in again only to be refused.
   await checkDeletion(id);
   requireRecentSignIn(session, 'delete the account');
-  const revocation = await deleteAccount(id, (tx) => checkDeletion(id, tx));
+  const revocation = await deleteAndRevoke(id, 'person', (tx) => checkDeletion(id, tx));
   await clearSessionCookies(request, session);
-  return revocation;
+  // After a double click, the other request has deleted the user, and its result is not known here.
+  return revocation ?? 'manual';
 }

@@ -2,10 +2,11 @@
 import Bowser from 'bowser';
 import { format, type Messages } from './messages';
 
-/** Like "Safari on iOS". Only names that the parser knows, never the header's own text. */
+/** Like "Safari on iOS". It uses only names that the parser knows, never the header's own text. */
 export function describeBrowser(userAgent: string | null): string {
   const parser = Bowser.getParser(userAgent?.slice(0, 300) || 'unknown', true);
-  const [browser, system] = [parser.getBrowserName(), parser.getOSName()];
+  const browser = parser.getBrowserName();
+  const system = parser.getOSName();
   const name = Object.values(Bowser.BROWSER_MAP).includes(browser) ? browser : 'A browser';
   return system ? `${name} on ${system}` : name;
 }

@@ -5,7 +5,10 @@ import { failurePageOrJson, route, toSignInPage, wantsPage } from '@/lib/http/re
 import { routing } from '@/lib/settings/built';
 import { requireSessionForChange } from './current-session';
 
-/** A form's target, for a signed-in person. One whose session has ended is told so, and brought back. */
+/**
+ * A route that one of the account page's forms posts to. It checks the origin, the session and the form's
+ * `account`. If the session has ended, the person is sent to sign in, and then back to the form's page.
+ */
 export function formRoute(
   name: string,
   handler: (form: URLSearchParams, session: Session, request: Request) => Promise<Response>,

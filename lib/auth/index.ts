@@ -1,23 +1,36 @@
+// The public API for server code in the App Router. docs/functions.md is its reference.
 import type { User } from '@/lib/account/user';
 import { getSession, requireSession } from './current-session';
 
+export { deleteUser } from '@/lib/account/delete';
 export { endAllSessions } from '@/lib/account/sessions';
 export { absoluteUrl, safeDestination } from '@/lib/http/destination';
 export { getMessages } from '@/lib/http/language';
 export { sitePath } from '@/lib/settings/built';
 export * from './account';
-export { signInAppWith, signInWith, type VerifiedPerson } from './other-methods';
+export type { AttemptPurpose } from './attempt';
+export type { AttemptResult } from './attempt-end';
+export { finishAttempt, startAttempt } from './method-attempt';
+export { signInAppWith, signInWith } from './other-methods';
+export type { VerifiedIdentity, VerifiedPerson } from './verified-person';
 export type { User };
 
-/** The signed-in user, or null. It throws if the database is down, since that is not "signed out". */
+/**
+ * The signed-in user, or null. It works in a page, a route handler and a server action, with the
+ * session cookie or an app's bearer token. It throws if the database is down, since that does not mean
+ * that the visitor is signed out.
+ */
 export async function getCurrentUser(): Promise<User | null> {
-  return (await getSession())?.user ?? null;
+  const session = await getSession();
+  return session?.user ?? null;
 }
 
 /**
- * Protects a page, a route handler or a server action. A signed-out person is sent to sign in and
- * brought back. A program that calls a route under /api gets 401.
+ * The signed-in user. Call it in every page, route handler and server action that needs one. It
+ * redirects a signed-out visitor to the sign-in page, and back afterwards. A program that calls a route
+ * under /api gets 401. Like `redirect()`, it works by throwing, so do not call it inside `try`.
  */
 export async function requireUser(): Promise<User> {
-  return (await requireSession()).user;
+  const session = await requireSession();
+  return session.user;
 }

@@ -1,5 +1,6 @@
-// Every word that a visitor reads. To change or translate some, see docs/languages.md.
+// All the text of our pages. To change or translate some, see docs/languages.md.
 
+/** The default messages. */
 export const english = {
   lang: 'en',
   method_apple: 'Apple',
@@ -49,7 +50,7 @@ export const english = {
   end: 'End',
   endSession: 'End session on {device}',
   endOthers: 'End all other sessions',
-  done_devices: 'Signed out there.',
+  done_devices: 'The session has ended.',
 
   deleteSection: 'Delete account',
   deleteIntro: 'Removes your data from {app}, and unlinks every way to sign in.',
@@ -75,14 +76,14 @@ export const english = {
   openApp: 'Open the app',
   appSignedIn: 'Tap below, unless the app has already opened.',
   appFailed: 'The sign-in did not finish. You can try again in the app.',
-  appGoOn: 'Tap below to go on.',
+  appGoOn: 'Tap below to continue.',
   failedTitle: 'That did not work',
   startAgain: 'Start again',
   crashTitle: 'Something went wrong',
-  crashText: 'The trouble is on our side. If you were signed in, you still are.',
+  crashText: 'The problem is on our side. If you were signed in, you still are.',
   tryAgain: 'Try again',
   notFoundTitle: 'Page not found',
-  notFoundText: 'The link may be out of date, or the address mistyped.',
+  notFoundText: 'The link may be out of date, or the address may be mistyped.',
   goHome: 'Go to the start',
 
   error_cancelled: 'You cancelled the sign-in. You can start again whenever you like.',
@@ -99,23 +100,29 @@ export const english = {
   error_invalid_origin: 'The request was refused: it did not come from this site.',
   error_body_too_large: 'The request was refused: it is too large.',
   error_account_changed:
-    'The request was refused: that page was for another account than the one now signed in here.',
+    'Nothing was changed, because that page was for another account than the one now signed in here.',
   error_reauthentication_required: 'Sign in again first, so that we know it is you.',
   error_deletion_refused: 'Your account cannot be deleted right now.',
   error_already_linked:
-    'That account belongs to someone else here, or you have linked another one.',
+    'That sign-in is already used by another account here, or you have already linked a different one. If the other account is yours, sign in to it, and unlink this method or delete that account. Then link it here.',
+  error_wrong_account:
+    'That sign-in does not belong to this account, so nothing was changed. Please try again, and choose the one that you linked.',
   error_last_method: 'That is your only way to sign in. Link another one first.',
 };
 
+/** The type of `getMessages()`'s result: one string for each key of `english`. */
 export type Messages = typeof english;
 
-/** Fills in a message's `{placeholders}`. */
+/** Fills in a message's placeholders, as in `format(messages.signInHeading, { app: 'Notes' })`. */
 export function format(message: string, values: Record<string, string>): string {
   const known = new Map(Object.entries(values));
   return message.replace(/\{(\w+)\}/g, (whole, name: string) => known.get(name) ?? whole);
 }
 
-/** The message for a code that came in a query, as in `lookUp(messages, 'error', query.error)`. */
+/**
+ * The message for a code from a query string, as in `lookUp(messages, 'error', query.error)`. It is
+ * undefined for an unknown code, so a visitor's own text is never shown.
+ */
 export function lookUp(
   messages: Messages,
   kind: 'error' | 'deleted' | 'done' | 'method',
@@ -124,6 +131,7 @@ export function lookUp(
   return typeof code === 'string' ? messages[`${kind}_${code}` as keyof Messages] : undefined;
 }
 
+/** The `dir` attribute for a language tag, such as `messages.lang`. */
 export function textDirection(lang: string): 'rtl' | 'ltr' {
   const { script = '' } = new Intl.Locale(lang).maximize();
   return /^(Adlm|Arab|Hebr|Nkoo|Rohg|Syrc|Thaa)$/.test(script) ? 'rtl' : 'ltr';

@@ -3,7 +3,7 @@ import { ownUrl, signInPath } from '@/lib/http/destination';
 import { getMessages } from '@/lib/http/language';
 import { escapeHtml, htmlPage } from '@/lib/http/page';
 
-/** Marks a form that came from one of the pages below, so that it is re-posted only once. */
+/** This field marks a form from one of the pages below, so that it is reposted only once. */
 export const REPOSTED = 'reposted';
 
 function form(fields: [name: string, value: string][], content: string): string {
@@ -14,8 +14,9 @@ function form(fields: [name: string, value: string][], content: string): string 
 }
 
 /**
- * Some browsers keep our cookies from Apple's cross-site POST. They do send them when the same fields
- * are posted again from our own origin. That proves nothing: the state is checked as always.
+ * A browser sends no SameSite=Lax cookie with Apple's cross-site POST, and some browsers send none at all.
+ * This page posts the same fields again from our own origin, which brings the cookies. The repost is not
+ * trusted any more than the original: the state is checked as always.
  */
 export async function repostPage(parameters: URLSearchParams): Promise<Response> {
   const messages = await getMessages();
@@ -28,7 +29,7 @@ export async function repostPage(parameters: URLSearchParams): Promise<Response>
   });
 }
 
-/** A fragment never reaches the server. This page takes it out of the address and posts it. */
+/** A fragment never reaches the server. This page takes it out of the URL and posts it. */
 export async function fragmentPage(): Promise<Response> {
   const messages = await getMessages();
   const note = `<a href="${escapeHtml(ownUrl(signInPath()))}">${escapeHtml(messages.needsScript)}</a>`;

@@ -8,6 +8,10 @@ export const MIGRATE = `npm run db:migrate${process.env.NODE_ENV === 'developmen
 // Prisma reports nearly every failure as P2010, with a message that can quote the data. So the
 // cause is recognised by its code or wording, and told in our own words.
 const causes: [RegExp, string][] = [
+  [
+    /Development may not use production's/,
+    "development may not use production's database. Keep its URL in .env.production.local",
+  ],
   [/may not use production's/, ON_PRODUCTION],
   [/^28P01|password must be/, 'the user or password is wrong'],
   [

@@ -4,7 +4,7 @@ import { MIGRATE } from './causes';
 import { tableName } from './pool';
 
 const WRITTEN_AT_SIGN_IN = ['User', 'Session', 'AppleGrant', 'RateLimit'];
-/** Its day and month could be taken for each other. */
+/** A date whose day and month would be swapped if the database's DateStyle were misread. */
 const PROBE = new Date('2001-02-03T04:05:06Z');
 
 /**
@@ -38,6 +38,6 @@ export async function checkDatabase(
   if (found.isReadOnly) throw refuse('it is read-only. Use the URL of the primary');
   if (!found.mayWrite) throw refuse("the user may not write. Connect as the tables' owner");
 
-  // Through a model, which names every column that the schema has.
+  // A query through the model names every column, so it fails if one is missing.
   await client.user.findUnique({ where: { appleSub: '' } });
 }

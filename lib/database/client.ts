@@ -8,8 +8,8 @@ export function createClient(
   settings: DatabaseSettings,
   { isTimed, pool = createPool(settings, { isTimed }) }: { isTimed: boolean; pool?: Pool },
 ): PrismaClient {
-  // A timed pool must close the connection first. Prisma's own limit rolls back, and then lets the
-  // rest of a nested write commit.
+  // With a timed pool, Prisma's own limit is set so high that the pool's always comes first. Prisma would
+  // roll back, and then let the remaining statements of a nested write commit.
   const timeout = isTimed ? 10 * HOLD_TIMEOUT : HOLD_TIMEOUT;
   return new PrismaClient({
     adapter: new PrismaPg(pool, { schema: settings.schema }),

@@ -4,11 +4,12 @@ import { type Client, escapeIdentifier, Pool, type PoolClient, type QueryConfig 
 import { getDatabaseSettings, onVercel } from '@/lib/config';
 import type { DatabaseSettings } from '@/lib/settings/database';
 import { SECOND } from '@/lib/settings/time';
-import { refuseProduction } from './preview';
+import { protectProduction } from './protect-production';
 
 /** The longest that one of our queries or transactions may take. */
 export const HOLD_TIMEOUT = 5 * SECOND;
 
+/** Runs on each new connection, before its first query. */
 async function setUp(client: Client, settings: DatabaseSettings): Promise<void> {
   // Behind a pooler, this also wakes a sleeping database.
   const show = { text: 'SHOW DateStyle', query_timeout: settings.connectTimeout } as QueryConfig;
@@ -17,7 +18,7 @@ async function setUp(client: Client, settings: DatabaseSettings): Promise<void> 
   if (!rows[0]?.DateStyle.startsWith('ISO')) {
     await client.query({ ...show, text: 'SET DateStyle = ISO' });
   }
-  if (settings.isPreview) await refuseProduction(client, settings);
+  await protectProduction(client, settings);
 }
 
 export function createPool(settings: DatabaseSettings, { isTimed }: { isTimed: boolean }): Pool {
@@ -41,6 +42,7 @@ export function createPool(settings: DatabaseSettings, { isTimed }: { isTimed: b
 }
 
 /**
+ * Enforces HOLD_TIMEOUT by closing the connection, which also rolls its transaction back.
  * pg's `query_timeout` would instead hand the connection to the next request in mid-transaction, and
  * PgBouncer refuses a `statement_timeout` at connection.
  */

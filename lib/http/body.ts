@@ -3,7 +3,10 @@ import { Failure } from './failure';
 import { parseJson } from '@/lib/apple/json';
 import { MAX_BODY_BYTES } from './limits';
 
-/** Stops at the limit, whether or not the body declares its length. It holds none of it itself. */
+/**
+ * Reads the body, and throws `body_too_large` as soon as it passes the limit, whether or not it declares
+ * its length. The chunks are discarded, unless `keep` is there to collect them.
+ */
 export async function limitBody(
   request: Request,
   limit = MAX_BODY_BYTES,
@@ -26,18 +29,29 @@ export async function limitBody(
   }
 }
 
-async function readText(request: Request): Promise<string> {
+async function readBytes(request: Request): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
   await limitBody(request, MAX_BODY_BYTES, chunks);
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
 }
 
+/** The text fields of a form, whether it is URL-encoded or multipart. */
 export async function readForm(request: Request): Promise<URLSearchParams> {
-  return new URLSearchParams(await readText(request));
+  const bytes = await readBytes(request);
+  const type = request.headers.get('content-type') ?? '';
+  if (!/^multipart\/form-data/i.test(type)) return new URLSearchParams(bytes.toString());
+
+  const body = new Response(bytes, { headers: { 'content-type': type } });
+  const form = await body.formData().catch(() => {
+    throw new Failure('invalid_request', 'the multipart body is malformed');
+  });
+  const fields = new URLSearchParams();
+  for (const [name, value] of form) if (typeof value === 'string') fields.append(name, value);
+  return fields;
 }
 
 export async function readJson<Data>(request: Request, schema: z.ZodType<Data>): Promise<Data> {
-  return parseRequest(parseJson(await readText(request)), schema);
+  return parseRequest(parseJson((await readBytes(request)).toString()), schema);
 }
 
 /** RFC 6749, section 3.1: a repeated parameter is refused, and an empty one counts as absent. */

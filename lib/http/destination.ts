@@ -9,16 +9,20 @@ export function defaultDestination(): string {
   return rules().afterSignIn ?? DEFAULT_DESTINATION;
 }
 
-/** It travels in a cookie. */
+/** The attempt's cookie has to hold the return URL. */
 const MAX_LENGTH = 1024;
 const BASE = 'https://this-site.invalid';
 
-/** A path on this site, or else the default. The URL parser decides, as it will in the browser. */
+/**
+ * Makes a return URL from a visitor safe to redirect to, which prevents an open redirect. It returns
+ * `input` if that is a path on this site, and otherwise `afterSignIn`.
+ */
 export function safeDestination(input: unknown): string {
+  // The URL parser decides, because that is what the browser will use.
   const url = typeof input === 'string' && input.startsWith('/') ? URL.parse(input, BASE) : null;
   if (url?.origin !== BASE) return defaultDestination();
   const path = url.pathname + url.search + url.hash;
-  // "/.//other.example" comes out as "//other.example", and a sign-in route would start over.
+  // "/.//other.example" comes out as "//other.example", and a sign-in route would start a new sign-in.
   const isUsable =
     !path.startsWith('//') && !path.startsWith('/api/auth/') && path.length <= MAX_LENGTH;
   return isUsable ? path : defaultDestination();
@@ -28,7 +32,7 @@ export function withDestination(path: string, returnTo = defaultDestination()): 
   return returnTo === defaultDestination() ? path : appendQuery(path, { return_to: returnTo });
 }
 
-/** Where a sign-in ends. */
+/** Where a successful sign-in ends. */
 export function landing(returnTo: string, isSignUp: boolean): string {
   const { afterSignUp } = rules();
   return isSignUp && afterSignUp ? withDestination(afterSignUp, returnTo) : returnTo;
@@ -40,23 +44,27 @@ export function withQuery(path: string, parameters: Record<string, string>): str
   return url.pathname + url.search + url.hash;
 }
 
-/** The whole address of a path on this site, with any `basePath`. */
+/** The full URL of a path on this site: APP_URL, any `basePath`, and the path. */
 export function absoluteUrl(path: string): string {
-  return new URL(path.startsWith('/') ? sitePath(path) : path, getConfig().appUrl).href;
+  // This comes first: in a script, it is what loads the `basePath` that `sitePath` needs.
+  const { appUrl } = getConfig();
+  return new URL(path.startsWith('/') ? sitePath(path) : path, appUrl).href;
 }
 
-/** A preview has two hosts, and a path keeps the visitor on theirs. */
+/** Like `absoluteUrl`, except on a preview with two host names, where a path keeps the visitor on theirs. */
 export function ownUrl(path: string): string {
   const { appUrl, branchUrl } = getConfig();
   const url = absoluteUrl(path);
   return branchUrl && path.startsWith('/') ? url.slice(appUrl.length) : url;
 }
 
+/** The path of the sign-in page, with a message and a return URL in its query if there are any. */
 export function signInPath({
   returnTo,
   ...notice
 }: { error?: string; deleted?: string; returnTo?: string } = {}): string {
-  // A landing page that nobody named as `signInPath` would drop a message or a destination.
-  const fallback = hasHomePage && (returnTo ?? notice.error ?? notice.deleted) ? '/sign-in' : '/';
+  // An adopter's home page would ignore a message or a return URL, so those go to our sign-in page.
+  const needsSignInPage = Boolean(returnTo ?? notice.error ?? notice.deleted);
+  const fallback = hasHomePage && needsSignInPage ? '/sign-in' : '/';
   return withDestination(appendQuery(rules().signInPath ?? fallback, notice), returnTo);
 }

@@ -4,6 +4,7 @@ import { explainDatabaseError } from '@/lib/database/causes';
 
 export * from '@/lib/apple/failure';
 
+/** The codes that the sign-in page can get in `?error=`. */
 const signInCodes = [
   'cancelled',
   'expired',
@@ -27,7 +28,9 @@ export function isSignInCode(code: unknown): code is SignInCode {
   return signInCodes.includes(code as SignInCode);
 }
 
+/** Any error that we did not expect counts as `unavailable`. */
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error;
-  return new Failure('unavailable', explainDatabaseError(error) ?? describeError(error));
+  const reason = explainDatabaseError(error) ?? describeError(error);
+  return new Failure('unavailable', reason).causedBy(error);
 }

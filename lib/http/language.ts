@@ -2,9 +2,12 @@ import { unstable_rethrow } from 'next/navigation';
 import { cache } from 'react';
 import { english, type Messages } from '@/lib/auth/messages';
 import { rules } from '@/lib/rules';
-import { logFailure } from './log';
+import { reportFailure } from './report';
 
-/** The words for this request. If your `messages` fails they are English, as an error must still show. */
+/**
+ * The text of our pages in this request's language: the auth config's `messages`, over the English
+ * defaults. If `messages` throws, that is logged and the text is English, so that an error page still shows.
+ */
 export const getMessages = cache(async (): Promise<Messages> => {
   try {
     const given = Object.entries((await rules().messages?.()) ?? {});
@@ -13,7 +16,7 @@ export const getMessages = cache(async (): Promise<Messages> => {
     return { ...messages, lang: new Intl.Locale(messages.lang.replace('_', '-')).baseName };
   } catch (error) {
     unstable_rethrow(error);
-    logFailure('messages_failed', error);
+    reportFailure('messages_failed', error);
     return english;
   }
 });

@@ -5,15 +5,16 @@ import { Failure } from './failure';
 import { MINUTE, SECOND } from '@/lib/settings/time';
 
 /**
- * Each proxy appends the address that it saw, so only the last entries can be trusted. With no proxy,
- * Next fills the header from the socket, unless the client sent one of its own.
+ * The client's IP address, from X-Forwarded-For. Each reverse proxy appends the address that it saw, so
+ * only the last entries can be trusted. With no reverse proxy, Next.js fills the header from the socket, unless the client sent one of its own.
  */
 export function clientAddress(forwardedFor: string | null, trustedHops: number): string {
   const entry = forwardedFor?.split(',').slice(-Math.max(trustedHops, 1))[0]?.trim() ?? '';
+  // Removes a port, the brackets around an IPv6 address, and the prefix of an IPv4-mapped address.
   const address = entry
     .replace(/^\[(.+)\](:\d+)?$/, '$1')
     .replace(/^(?:::ffff:)?(\d+\.[\d.]+)(:\d+)?$/i, '$1');
-  // Callers with no usable address share one allowance.
+  // Clients with no usable IP address share one limit.
   return isIP(address) && !address.includes('%') ? address : '0.0.0.0';
 }
 

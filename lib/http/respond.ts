@@ -3,16 +3,16 @@ import { connection } from 'next/server';
 import { lookUp } from '@/lib/auth/messages';
 import { sitePath } from '@/lib/settings/built';
 import { Failure, type FailureCode, isSignInCode } from './failure';
-import { logFailure } from './log';
 import { ownUrl, signInPath } from './destination';
 import { getMessages } from './language';
 import { messagePage } from './page';
+import { reportFailure } from './report';
 import { setPrivateHeaders } from './security-headers';
 
 type Handler = (request: Request) => Promise<Response>;
 type FailureHandler = (failure: Failure, request: Request) => Response | Promise<Response>;
 
-/** Wraps a route handler: nothing is cached, and each failure is logged once and answered. */
+/** Wraps a route handler: its response is never cached, and an error is reported once and becomes a response. */
 export function route(
   name: string,
   handler: Handler,
@@ -24,7 +24,7 @@ export function route(
     const response = await handler(request).catch((error: unknown) => {
       // Next's redirect() and unauthorized(), and so requireUser(), work by throwing.
       if (!(error instanceof Failure)) unstable_rethrow(error);
-      return onFailure(logFailure(`${name}_failed`, error), request);
+      return onFailure(reportFailure(`${name}_failed`, error), request);
     });
     setPrivateHeaders(response.headers);
     return response;
@@ -39,7 +39,7 @@ export function failureJson(failure: Failure): Response {
   return Response.json(body, { status: failure.status, headers });
 }
 
-/** For the targets of our own forms: a person gets a page, and a program gets JSON. */
+/** For the routes that our forms post to: a browser gets a page, and a program gets JSON. */
 export const failurePageOrJson: FailureHandler = (failure, request) => {
   if (!wantsPage(request)) return failureJson(failure);
   return failure.code === 'unauthorized' ? seeOther(signInPath()) : failurePage(failure);
@@ -61,7 +61,8 @@ export async function failurePage(failure: Failure): Promise<Response> {
 
 /** The code for the sign-in page's `error`. */
 export function signInCode({ code, status }: Failure): FailureCode {
-  return isSignInCode(code) ? code : status >= 500 ? 'unavailable' : 'invalid_response';
+  if (isSignInCode(code)) return code;
+  return status >= 500 ? 'unavailable' : 'invalid_response';
 }
 
 export function toSignInPage(failure: Failure, returnTo?: string): Response {
@@ -72,7 +73,7 @@ export function wantsPage(request: Pick<Request, 'headers'>): boolean {
   return request.headers.get('accept')?.includes('text/html') ?? false;
 }
 
-/** 303 turns a POST into a GET. Next's default, 307, would post Apple's form again. */
+/** A 303 redirect, which turns a POST into a GET. Next.js's default, 307, would post Apple's form again. */
 export function seeOther(target: string): Response {
   return new Response(null, { status: 303, headers: { location: ownUrl(target) } });
 }

@@ -1,12 +1,15 @@
+// The authorization endpoint for native apps that sign in through the browser.
 import * as z from 'zod';
-import { refusePrefetch, startSignIn } from '@/lib/auth/attempt';
+import { redirectToApple } from '@/lib/auth/apple-start';
+import { refusePrefetch } from '@/lib/auth/attempt-start';
+import { redirectToCanonicalHost } from '@/lib/auth/canonical-host';
 import { getConfig } from '@/lib/config';
 import { Failure } from '@/lib/http/failure';
 import { parseParameters } from '@/lib/http/body';
-import { logFailure } from '@/lib/http/log';
+import { reportFailure } from '@/lib/http/report';
 import { failToApp } from './hand-back';
 
-/** RFC 8252, section 7.3: a desktop app cannot know its port in advance. All else is exact. */
+/** RFC 8252, section 7.3: a desktop app cannot know its port in advance. All else must match exactly. */
 function isListed(uri: string, listed: string[]): boolean {
   const withoutPort = (text: string): string =>
     text.replace(/^(http:\/\/(?:127\.0\.0\.1|\[::1\])):\d{1,5}(?=[/?]|$)/, '$1');
@@ -16,13 +19,13 @@ function isListed(uri: string, listed: string[]): boolean {
 /** Apps are public clients and are not registered. The ID is their name in the list of devices. */
 export const clientId = z.string().regex(/^[ -~]{1,100}$/);
 
-const target = z.object({ redirect_uri: z.string() });
+const redirectParameter = z.object({ redirect_uri: z.string() });
 const authorizationRequest = z.object({
   response_type: z.string(),
   client_id: clientId,
   code_challenge: z.string().regex(/^[\w-]{43}$/),
   code_challenge_method: z.literal('S256'),
-  // It travels in a cookie.
+  // The length is limited because the attempt's cookie has to hold it.
   state: z
     .string()
     .regex(/^[ -~]{1,512}$/)
@@ -33,8 +36,8 @@ const authorizationRequest = z.object({
 export async function authorizeApp(request: Request): Promise<Response> {
   refusePrefetch(request);
   const parameters = new URL(request.url).searchParams;
-  const redirectUri = parseParameters(parameters, target).redirect_uri;
-  // Section 4.1.2.1: not even an error goes to an address that we do not know.
+  const redirectUri = parseParameters(parameters, redirectParameter).redirect_uri;
+  // Section 4.1.2.1: not even an error goes to a URI that we do not know.
   if (!isListed(redirectUri, getConfig().appRedirectUris)) {
     throw new Failure(
       'invalid_request',
@@ -47,10 +50,17 @@ export async function authorizeApp(request: Request): Promise<Response> {
     if (query.response_type !== 'code') {
       throw new Failure('unsupported_response_type', 'response_type must be code');
     }
-    const { client_id: clientId, code_challenge: codeChallenge, state } = query;
-    return await startSignIn(request, { clientId, redirectUri, codeChallenge, state });
+    const moved = redirectToCanonicalHost(request);
+    if (moved) return moved;
+    return await redirectToApple(request, {
+      purpose: 'sign-in',
+      clientId: query.client_id,
+      redirectUri,
+      codeChallenge: query.code_challenge,
+      state: query.state,
+    });
   } catch (error) {
     const state = parameters.get('state') || undefined;
-    return failToApp({ redirectUri, state }, logFailure('app_authorize_failed', error));
+    return failToApp({ redirectUri, state }, reportFailure('app_authorize_failed', error));
   }
 }

@@ -1,32 +1,19 @@
+// Returns control to a native app that signed in through the browser (RFC 8252).
 import type { AppTarget } from '@/lib/auth/attempt';
-import type { Ending } from '@/lib/auth/ending';
+import type { CallbackOutcome } from '@/lib/auth/callback';
 import type { Failure, FailureCode } from '@/lib/http/failure';
 import { getMessages } from '@/lib/http/language';
 import { messagePage } from '@/lib/http/page';
 import { seeOther } from '@/lib/http/respond';
 import { appendQuery } from '@/lib/apple/query';
 import { sitePath } from '@/lib/settings/built';
-import { sha256 } from '@/lib/settings/secrets';
-import { SECOND } from '@/lib/settings/time';
-
-const CODE_LIFETIME = 60 * SECOND;
 
 type ReturnAddress = Pick<AppTarget, 'redirectUri' | 'state'>;
 
-/** The app gets a one-time code. The browser gets no session. */
-export function appEnding(app: AppTarget): Ending {
-  const { clientId, redirectUri, codeChallenge } = app;
-  return {
-    async store(tx, code, { grantId }) {
-      const expiresAt = new Date(Date.now() + CODE_LIFETIME);
-      await tx.appCode.createMany({
-        data: { codeHash: sha256(code), grantId, clientId, redirectUri, codeChallenge, expiresAt },
-      });
-    },
-    ownerOf: (code) => ({ grants: { some: { appCodes: { some: { codeHash: sha256(code) } } } } }),
-    succeed: (code) => returnToApp(app, { code }),
-    fail: (failure) => failToApp(app, failure),
-  };
+/** The app gets a one-time code or an error. The browser gets no session. */
+export function returnToApp(app: AppTarget, outcome: CallbackOutcome): Promise<Response> {
+  if ('failure' in outcome) return failToApp(app, outcome.failure);
+  return redirectToApp(app, { code: outcome.token });
 }
 
 /** RFC 6749, section 4.1.2.1. Anything else is a `server_error`. */
@@ -41,25 +28,27 @@ const oauthErrors: Partial<Record<FailureCode, string>> = {
 };
 
 export function failToApp(app: ReturnAddress, { code, description }: Failure): Promise<Response> {
-  return returnToApp(app, {
+  return redirectToApp(app, {
     error: oauthErrors[code] ?? 'server_error',
     error_description: description,
   });
 }
 
-async function returnToApp(
+async function redirectToApp(
   { redirectUri, state }: ReturnAddress,
   result: Record<string, string>,
 ): Promise<Response> {
   const url = appendQuery(redirectUri, { ...result, ...(state && { state }) });
+  // Plain http is a desktop app on loopback, which a redirect always reaches.
   if (/^http:/i.test(url)) return seeOther(url);
   return returnPage(result.code ? 'appSignedIn' : 'appFailed', url);
 }
 
 /**
- * Browsers may refuse to open an app without a tap. A custom scheme is tried at once, since nothing
- * happens if that fails. An https link waits, since the browser would show it as a page instead.
- * Back cannot show a POST's answer again, so the link is kept in the history, under a GET route.
+ * A page with a link to the app, because a browser may refuse to open an app without a tap.
+ * - A custom scheme is also tried at once, since nothing happens if that fails.
+ * - An https link waits for the tap, or the browser would show it as a web page. If it does so anyway,
+ *   Back cannot show the response to a POST again. So the link is kept in the history, under a GET route.
  */
 export async function returnPage(
   text: 'appSignedIn' | 'appFailed' | 'appGoOn',

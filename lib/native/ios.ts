@@ -1,46 +1,97 @@
+// Native Sign in with Apple. The app shows Apple's own sheet, and posts the result to us.
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { createSession } from '@/lib/account/sessions';
+import { checkAllowSignIn } from '@/lib/account/allow-sign-in';
+import { requireRecentSignIn, type Session } from '@/lib/account/sessions';
+import { appGoal } from '@/lib/account/sign-in';
+import { saveAppleName } from '@/lib/account/sign-up';
 import { cleanName, type Name } from '@/lib/apple/name';
-import { completeSignIn } from '@/lib/auth/complete';
+import { type Authorization, completeSignIn, verifyFirstToken } from '@/lib/auth/complete';
 import { getConfig } from '@/lib/config';
-import { Failure } from '@/lib/http/failure';
+import { Failure, toFailure } from '@/lib/http/failure';
+import { reportFailure } from '@/lib/http/report';
 import { randomToken } from '@/lib/settings/secrets';
 
-/** What an app gets from Apple's own sign-in sheet, and the nonce that it made. */
+/** What an app gets from Apple's sheet, with the nonce that it made. */
 export const iosCredential = z.looseObject({
   identityToken: z.string().min(1),
   authorizationCode: z.string().min(1),
   nonce: z.string().min(1),
   // A malformed name must not stop the sign-in.
   fullName: z.looseObject({}).catch({}),
+  /** The ID of the user whom the app expects. */
+  account: z.string().nullish(),
 });
 
-const readName = (parts: Record<string, unknown>): Name | undefined =>
-  cleanName({ ...parts, firstName: parts.givenName, lastName: parts.familyName });
+type IosCredential = z.infer<typeof iosCredential>;
 
-const hash = (text: string): string => createHash('sha256').update(text).digest('hex');
+/** Signs in, or with `account`, reauthenticates. Returns the new session's bearer token. */
+export async function signInFromIos(credential: IosCredential): Promise<string> {
+  const authorization = toAuthorization(credential);
+  const token = randomToken();
+  const goal = appGoal({ token, device: 'iOS app', account: credential.account ?? undefined });
+  try {
+    await completeSignIn(authorization, goal);
+  } catch (error) {
+    if (toFailure(error).code === 'wrong_account') await saveNameOfOtherPerson(authorization);
+    throw error;
+  }
+  return token;
+}
 
-/** Returns a session's bearer token. */
-export async function signInFromIos(credential: z.infer<typeof iosCredential>): Promise<string> {
+export async function linkFromIos(credential: IosCredential, session: Session): Promise<void> {
+  if ((credential.account ?? session.user.id) !== session.user.id) {
+    throw new Failure('account_changed', "account is not the bearer token's user");
+  }
+  requireRecentSignIn(session, 'link');
+  const goal = { purpose: 'link', sessionTokenHash: session.tokenHash } as const;
+  await completeSignIn(toAuthorization(credential), goal);
+}
+
+/**
+ * Apple will not send this name again, and an app has no cookie to park it in. So it is stored as after
+ * a failed sign-in, provided that `allowSignIn` would let its owner in.
+ */
+async function saveNameOfOtherPerson(authorization: Authorization): Promise<void> {
+  if (!authorization.name) return;
+  try {
+    const identity = await verifyFirstToken(authorization);
+    if (!identity) return;
+    await checkAllowSignIn(identity, null);
+    await saveAppleName(identity, authorization.name);
+  } catch (error) {
+    reportFailure('name_not_saved', error);
+  }
+}
+
+function toAuthorization(credential: IosCredential): Authorization {
   const { bundleIds } = getConfig().apple;
   if (bundleIds.length === 0) throw new Failure('invalid_request', 'APPLE_BUNDLE_IDS lists no app');
 
   const { nonce } = credential;
-  const token = randomToken();
-  await completeSignIn({
+  const hashedNonce = sha256Hex(nonce);
+  return {
     audiences: bundleIds,
     code: credential.authorizationCode,
     idToken: credential.identityToken,
-    // The app gave Apple the hash and gives us the original, which a stolen token does not reveal.
-    expectedNonce: hash(nonce),
+    // The app gave Apple the hash, and gives us the original, which a stolen token does not reveal.
+    expectedNonce: hashedNonce,
     nonceMistakes: new Map([
       [nonce, ': Apple got the value that was posted here, and should get its SHA-256'],
-      [hash(hash(nonce)), ': it was hashed twice, so the library must be hashing it by itself'],
+      [
+        sha256Hex(hashedNonce),
+        ': it was hashed twice, so the library must be hashing it by itself',
+      ],
     ]),
-    // Flutter and Capacitor give the name's parts at the top level.
+    // Flutter and Capacitor put the parts of the name at the top level.
     name: readName(credential.fullName) ?? readName(credential),
-    store: (tx, { userId }) => createSession(tx, { token, userId, device: 'iOS app' }),
-  });
-  return token;
+  };
+}
+
+function readName(parts: Record<string, unknown>): Name | undefined {
+  return cleanName({ ...parts, firstName: parts.givenName, lastName: parts.familyName });
+}
+
+function sha256Hex(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
 }

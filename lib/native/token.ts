@@ -1,3 +1,4 @@
+// The token endpoint for native apps that sign in through the browser.
 import * as z from 'zod';
 import { createSession } from '@/lib/account/sessions';
 import { authDb, table } from '@/lib/db';
@@ -26,8 +27,8 @@ export async function redeemCode(form: URLSearchParams): Promise<string> {
   const token = randomToken();
 
   await authDb().$transaction(async (tx) => {
-    // Only one request can delete the row. A wrong verifier deletes nothing, so an app that caught
-    // the link cannot even spoil the code.
+    // Only one request can delete the row. A wrong PKCE verifier deletes nothing, so another app that
+    // intercepted the link cannot even use the code up.
     const [code] = await tx.$queryRaw<{ userId: string }[]>`
       DELETE FROM ${table('AppCode')} c USING ${table('AppleGrant')} g
       WHERE g.id = c."grantId" AND g."userId" IS NOT NULL

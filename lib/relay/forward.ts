@@ -9,8 +9,9 @@ import { sitePath } from '@/lib/settings/built';
 import { readDestination } from './state';
 
 /**
- * Passes Apple's answer to the preview that asked for it, which checks it as always. It goes by GET,
- * since Vercel's protection has a Lax cookie, and in the fragment, which reaches no log.
+ * The preview relay: forwards Apple's response to the preview deployment that started the sign-in, which
+ * then verifies it as always. It uses a GET, because Vercel's Deployment Protection has a SameSite=Lax
+ * cookie. The fields go in the URL's fragment, so that they reach no access log.
  */
 export async function forwardToPreview(request: Request): Promise<Response> {
   const { relaySecret, apple } = getConfig();
@@ -19,7 +20,7 @@ export async function forwardToPreview(request: Request): Promise<Response> {
   const form = await readForm(request);
   const { state, idToken } = parseAuthorizationResponse(form);
   const destination = await readDestination(relaySecret, state);
-  // Should the relay ever be registered for this site's own Services ID, its tokens still stay here.
+  // Tokens for this site's own Services ID are never forwarded, even if the relay's URL is registered for it.
   if (idToken && audiencesOf(idToken).some((id) => clientIdsOf(apple).includes(id))) {
     throw new Failure('invalid_response', 'a preview needs a Services ID of its own');
   }

@@ -1,4 +1,4 @@
-// A preview's `state` says where Apple's answer should go. RELAY_SECRET signs that, and nothing else.
+// A preview's `state` says where Apple's response should go. RELAY_SECRET signs that, and nothing else.
 import { jwtVerify, SignJWT } from 'jose';
 import { Failure } from '@/lib/http/failure';
 import { origin } from '@/lib/settings/fields';
@@ -16,7 +16,7 @@ export function signState(
     .sign(keyFrom(secret));
 }
 
-/** The origin that signed this state. No host pattern would do: anyone can claim a vercel.app name. */
+/** The preview's origin. It has to be signed, because anyone can get a vercel.app name that fits a pattern. */
 export async function readDestination(secret: string, state: string): Promise<string> {
   try {
     const checks = { algorithms: ['HS256'], requiredClaims: ['exp'] };

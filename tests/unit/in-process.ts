@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { NextRequest, NextResponse } from 'next/server';
 import { afterAll, beforeEach, vi } from 'vitest';
+import { answer, parseQuery } from '../apple-simulator/authorize';
 import { createP8, register, simulatorSettings } from '../apple-simulator/developer-account';
 import { startSimulator } from '../apple-simulator/server';
 import { createDatabase, startTestPostgres } from '../support/database';
@@ -15,8 +16,6 @@ import { Site } from '../support/site';
 const { rules, scope } = vi.hoisted(() => ({ rules: {}, scope: {} }));
 scope.requests = new AsyncLocalStorage();
 vi.mock('@/lib/auth.config', () => ({ default: rules }));
-// The helpers must expect these rules too, and not those in your file.
-vi.mock('../support/rules', () => ({ AFTER_SIGN_IN: '/account', pastWelcome: (path) => path }));
 vi.mock('next/cache', () => ({ io: async () => {} }));
 vi.mock('next/server', async (original) => ({ ...(await original()), connection: async () => {} }));
 vi.mock('next/headers', () => ({
@@ -26,10 +25,26 @@ vi.mock('next/headers', () => ({
 
 const loadRoute = (path) => import(/* @vite-ignore */ `${process.cwd()}/app${path}/route.ts`);
 
+/** The route of a made-up second method. Its provider "verifies" whoever the query's `result` names. */
+export const provider = {};
+async function secondMethod(method, request) {
+  const { startAttempt, finishAttempt } = await import('@/lib/auth');
+  const query = request.nextUrl.searchParams;
+  if (!query.has('state')) {
+    const begin = ({ state }) => ({ url: `https://provider.example/?state=${state}` });
+    return startAttempt(method, request, provider.begin ?? begin);
+  }
+  const verify = () => JSON.parse(query.get('result'));
+  return Response.json(await finishAttempt(method, query.get('state'), provider.verify ?? verify));
+}
+
 async function dispatch(request) {
   const { pathname } = request.nextUrl;
+  if (pathname.startsWith('/method/')) return secondMethod(pathname.split('/')[2], request);
   if (pathname !== '/call') return (await loadRoute(pathname))[request.method](request);
-  const [name, ...args] = await request.json();
+  const [name, ...given] = await request.json();
+  // JSON cannot hold a FormData, so its name stands for one.
+  const args = given.map((arg) => (arg === 'FormData' ? new FormData() : arg));
   try {
     const result = await (await import('@/lib/auth'))[name](...args);
     return result instanceof Response ? result : Response.json(result ?? null);
@@ -102,11 +117,38 @@ export async function call(visitor, ...nameAndArgs) {
   return (await visitor.fetch('/call', init)).json();
 }
 
+/**
+ * Starts an attempt as a page would. It returns `location`, and `finish(identity)`, which comes back from
+ * the provider and gives the path where the browser ends. With no identity, the person cancels.
+ */
+export async function begin(visitor, method, purpose, fields = {}) {
+  const path = method === 'apple' ? '/api/auth/apple' : `/method/${method}`;
+  const response =
+    purpose === 'link'
+      ? await visitor.fetch(method === 'apple' ? `${path}/link` : path, {
+          method: 'POST',
+          body: new URLSearchParams(fields),
+          headers: { origin: url, accept: 'text/html' },
+        })
+      : await visitor.fetch(`${path}?${new URLSearchParams(fields)}`);
+  const location = response.headers.get('location').replace(url + '/', '/');
+  const { search, searchParams } = new URL(location, url);
+
+  async function finish(identity) {
+    if (method === 'apple') return visitor.finish(answer(apple, parseQuery(search), identity));
+    const result = JSON.stringify(identity ?? { error: 'cancelled' });
+    const query = new URLSearchParams({ state: searchParams.get('state'), result });
+    return (await (await visitor.fetch(`${path}?${query}`)).json()).redirectTo;
+  }
+  return { location, isStarted: searchParams.has('state'), finish };
+}
+
 export const ageSessions = () =>
   site.sql(`UPDATE "Session" SET "createdAt" = "createdAt" - interval '11 minutes'`);
 
 beforeEach(async () => {
   for (const key of Object.keys(rules)) delete rules[key];
+  for (const key of Object.keys(provider)) delete provider[key];
   lines.length = 0;
   await site.reset();
 });

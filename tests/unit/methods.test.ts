@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { getConfig } from '@/lib/config';
 import { act } from '../apple-simulator/account-settings';
@@ -35,7 +34,12 @@ test('eight first sign-ins at once make one user, and run onSignUp once', async 
     '/welcome',
   ]);
   expect([signUps, await site.count('User'), await site.count('Session')]).toEqual([['Kim'], 1, 8]);
-  expect(site.server.logs()[0]).toMatchObject({ event: 'signed_in', method: 'google' });
+  expect(
+    site.server
+      .logs()
+      .map(({ event, method }) => `${event} ${method}`)
+      .sort(),
+  ).toEqual([...Array(8).fill('signed_in google'), 'signed_up google']);
 });
 
 test('the gate and the rate limit hold, for a browser and an app', async () => {
@@ -237,102 +241,44 @@ test("Apple's events end the sessions of someone with two methods, and keep the 
   ]);
 });
 
-test(
-  'after any sequence, no identity has two owners, every user has a way in, and nobody is in another account',
-  { timeout: 90_000 },
-  async () => {
-    const kinds = [
-      'signIn',
-      'signIn',
-      'link',
-      'link',
-      'unlink',
-      'signOut',
-      'delete',
-      'stop-using',
-      'delete-account',
-    ];
-    const step = fc.record({
-      kind: fc.constantFrom(...kinds),
-      browser: fc.nat(2),
-      method: fc.constantFrom('apple', 'apple', 'google', 'github'),
-      index: fc.nat(1),
-    });
-    const reached = new Set();
+test("while Apple's deletion is still to be carried out, Apple is not a way to sign in", async () => {
+  const person = site.person();
+  const first = await site.signedIn(person);
+  const { id } = await first.user();
+  await call(first, 'linkMethod', google('1'));
+  await site.sql(`ALTER TABLE "User" ADD CONSTRAINT stuck CHECK ("appleSub" NOT LIKE '!%')`);
+  await act(site.apple, person, 'delete-account');
+  await site.sql('ALTER TABLE "User" DROP CONSTRAINT stuck');
+  expect(await site.count('OwedDeletion')).toBe(1);
 
-    await fc.assert(
-      fc.asyncProperty(fc.array(step, { minLength: 25, maxLength: 25 }), async (steps) => {
-        await site.sql('DELETE FROM "User"; DELETE FROM "AppleGrant"');
-        // All have one address, which must join nothing.
-        const people = [site.person(), site.person()];
-        const visitors = [0, 1, 2].map(() => site.visitor());
-        // The model: who owns each "method subject", and whom each browser is signed in as.
-        const [owners, signedInAs] = [new Map(), [null, null, null]];
-        const own = (id) => [...owners.keys()].filter((key) => owners.get(key) === id);
-        const endSessions = (id) =>
-          signedInAs.forEach((each, at) => each === id && (signedInAs[at] = null));
+  const visitor = await signedInWith(google('1'));
+  expect(await call(visitor, 'listMethods')).toEqual(['google']);
+  expect((await call(visitor, 'unlinkMethod', 'google')).error).toBe('last_method');
 
-        for (const { kind, browser, method, index } of steps) {
-          const [visitor, me, person] = [visitors[browser], signedInAs[browser], people[index]];
-          const identity = {
-            method,
-            subject: `s${index}`,
-            email: person.email,
-            emailVerified: true,
-          };
-          const key = method === 'apple' ? `apple ${person.sub}` : `${method} s${index}`;
-          const held = own(me).find((each) => each.startsWith(method));
+  const newAppleAccount = site.person();
+  expect(await linkApple(visitor, newAppleAccount)).toBe('/account');
+  expect((await site.runDailyJob()).tasks.deletions).toMatchObject({ deleted: 0, kept: 1 });
+  expect(await call(visitor, 'listMethods')).toEqual(['apple', 'google']);
+  expect((await (await site.signedIn(newAppleAccount)).user()).id).toBe(id);
+});
 
-          if (kind === 'signIn') {
-            await (method === 'apple'
-              ? visitor.signIn(person)
-              : call(visitor, 'signInWith', identity));
-            if (!owners.has(key)) {
-              const { id } = await visitor.user();
-              expect(own(id)).toEqual([]);
-              owners.set(key, id);
-            }
-            signedInAs[browser] = owners.get(key);
-          } else if (kind === 'stop-using' || kind === 'delete-account') {
-            const [appleKey, isTold] = [`apple ${person.sub}`, Boolean(person.consent)];
-            const owner = isTold && owners.get(appleKey);
-            if (isTold) await act(site.apple, person, kind);
-            if (owner) reached.add(`${kind} ${own(owner).length > 1}`);
-            endSessions(owner);
-            if (isTold && kind === 'delete-account') {
-              [people[index]] = [site.person(), owners.delete(appleKey)];
-            }
-          } else if (me && kind === 'link') {
-            await (method === 'apple'
-              ? linkApple(visitor, person)
-              : call(visitor, 'linkMethod', identity));
-            reached.add(`link ${method === 'apple'} ${!held && !owners.has(key)}`);
-            if (!held && !owners.has(key)) owners.set(key, me);
-          } else if (me && kind === 'unlink') {
-            await call(visitor, 'unlinkMethod', method);
-            if (held) reached.add(`unlink ${own(me).length > 1}`);
-            if (own(me).length > 1) owners.delete(held);
-          } else if (me) {
-            await call(visitor, kind === 'delete' ? 'deleteAccount' : 'signOut');
-            signedInAs[browser] = null;
-            if (kind === 'delete') {
-              own(me).forEach((each) => (owners.delete(each), endSessions(me)));
-            }
-          }
+test("an unlinked method's email address stays until another method's sign-in replaces it", async () => {
+  const atWork = google('1', { email: 'old-job@example.com', emailVerified: true });
+  const atHome = site.person({ email: 'home@example.com' });
+  const visitor = await signedInWith(atWork);
+  const email = async () => (await visitor.user()).email;
+  await linkApple(visitor, atHome);
+  await visitor.signIn(atHome);
+  expect(await email()).toBe('old-job@example.com');
+  await call(visitor, 'unlinkMethod', 'google');
+  expect(await email()).toBe('old-job@example.com');
+  await visitor.signIn(atHome);
+  expect(await email()).toBe('home@example.com');
 
-          const rows =
-            await site.sql(`SELECT 'apple ' || "appleSub" AS key, id FROM "User" WHERE "signedUpAt" IS NOT NULL
-          AND ("appleSub" NOT LIKE '!%' OR id NOT IN (SELECT "userId" FROM "SignInMethod"))
-          UNION ALL SELECT method || ' ' || subject, "userId" FROM "SignInMethod"`);
-          expect(rows.map(({ key, id }) => [key, id]).sort()).toEqual([...owners].sort());
-          expect(
-            await Promise.all(visitors.map(async (each) => (await each.user())?.id ?? null)),
-          ).toEqual(signedInAs);
-        }
-      }),
-      { seed: 20_190_603, numRuns: 20, endOnFailure: true },
-    );
-    // Each of the five steps that can go two ways went both.
-    expect(reached.size).toBe(10);
-  },
-);
+  await call(visitor, 'linkMethod', google('1'));
+  await call(visitor, 'unlinkMethod', 'apple');
+  await call(visitor, 'signInWith', google('1'));
+  expect(await email()).toBe('home@example.com');
+  await call(visitor, 'signInWith', atWork);
+  expect(await email()).toBe('old-job@example.com');
+});

@@ -33,7 +33,10 @@ test('a cookie does not open for another purpose', async () => {
 });
 
 test("a browser's attempt and an app's attempt open", async () => {
-  for (const attempt of stored.attempts) expect(await findAttempt(attempt.state)).toEqual(attempt);
+  for (const attempt of stored.attempts) {
+    const target = { ...attempt.target, purpose: 'sign-in' };
+    expect(await findAttempt(attempt.state)).toEqual({ ...attempt, method: 'apple', target });
+  }
 });
 
 test('a parked name opens', async () => {

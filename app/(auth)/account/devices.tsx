@@ -6,7 +6,8 @@ import { AccountForm } from './account-form';
 import styles from './account.module.css';
 
 export async function Devices({ userId }: { userId: string }): Promise<ReactNode> {
-  const [sessions, messages] = [await listSessions(), await getMessages()];
+  const sessions = await listSessions();
+  const messages = await getMessages();
 
   return (
     <AccountForm id="devices" className="card" userId={userId} action="/api/account/end-sessions">
@@ -45,10 +46,17 @@ export async function Devices({ userId }: { userId: string }): Promise<ReactNode
   );
 }
 
-/** Relative, since the server does not know the person's time zone. */
+const TIME_UNITS = [
+  { name: 'day', length: DAY },
+  { name: 'hour', length: HOUR },
+  { name: 'minute', length: MINUTE },
+] as const;
+
+/** Like "3 hours ago". The time is relative, since the server does not know the person's time zone. */
 function ago(date: Date, { lang, justNow }: Messages): { time: string } {
   const elapsed = Date.now() - date.getTime();
-  const unit = elapsed >= DAY ? 'day' : elapsed >= HOUR ? 'hour' : 'minute';
-  const count = Math.floor(elapsed / { day: DAY, hour: HOUR, minute: MINUTE }[unit]);
-  return { time: count > 0 ? new Intl.RelativeTimeFormat(lang).format(-count, unit) : justNow };
+  const unit = TIME_UNITS.find(({ length }) => elapsed >= length);
+  if (!unit) return { time: justNow };
+  const count = Math.floor(elapsed / unit.length);
+  return { time: new Intl.RelativeTimeFormat(lang).format(-count, unit.name) };
 }

@@ -10,7 +10,8 @@ export async function Methods({ userId }: { userId: string }): Promise<ReactNode
   const others = rules().methods;
   if (!others?.length) return null;
   const messages = await getMessages();
-  const [own, isOpen] = [await listMethods(), await hasRecentSignIn()];
+  const linked = await listMethods();
+  const mayChange = await hasRecentSignIn();
   const apple = { id: 'apple', label: messages.method_apple, path: '/api/auth/apple/link' };
 
   return (
@@ -18,7 +19,7 @@ export async function Methods({ userId }: { userId: string }): Promise<ReactNode
       <h2>{messages.methods}</h2>
       {[apple, ...others].map(({ id, path, ...method }) => {
         const label = lookUp(messages, 'method', id) ?? method.label;
-        const isLinked = own.includes(id);
+        const isLinked = linked.includes(id);
         return (
           <AccountForm
             key={id}
@@ -31,7 +32,7 @@ export async function Methods({ userId }: { userId: string }): Promise<ReactNode
               <p>{label}</p>
               <p className="muted small">{isLinked ? messages.linked : messages.notLinked}</p>
             </div>
-            {isOpen && (!isLinked || own.length > 1) && (
+            {mayChange && (!isLinked || linked.length > 1) && (
               <button className="button" name="method" value={id}>
                 {format(isLinked ? messages.unlink : messages.link, { method: label })}
               </button>
@@ -39,8 +40,8 @@ export async function Methods({ userId }: { userId: string }): Promise<ReactNode
           </AccountForm>
         );
       })}
-      {!isOpen && <p className="notice">{messages.methodsLocked}</p>}
-      {!isOpen && <SignInButton returnTo="/account" only={own} />}
+      {!mayChange && <p className="notice">{messages.methodsLocked}</p>}
+      {!mayChange && <SignInButton returnTo="/account" only={linked} />}
     </section>
   );
 }

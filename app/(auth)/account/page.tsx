@@ -20,7 +20,9 @@ const nameFields = [
 ] as const;
 
 export default async function AccountPage({ searchParams }: Props): Promise<ReactNode> {
-  const [user, messages, query] = [await requireUser(), await getMessages(), await searchParams];
+  const user = await requireUser();
+  const messages = await getMessages();
+  const query = await searchParams;
 
   return (
     <main className={styles.page}>

@@ -8,12 +8,13 @@ import { log } from '@/lib/http/log';
 import { sha256 } from '@/lib/settings/secrets';
 import { SECOND } from '@/lib/settings/time';
 
-/** In seconds, for Vercel. The budget leaves room for the last batch and the report. */
+/** Vercel's time limit for this route, in seconds. The budget leaves room for the last batch. */
 export const maxDuration = 60;
 const BUDGET = 40 * SECOND;
 
 export const GET = route('daily_job', async (request) => {
   const { cronSecret } = getConfig();
+  // The hashes are compared, because timingSafeEqual needs two values of the same length.
   const hash = (text = ''): Buffer => Buffer.from(sha256(text));
   if (!cronSecret || !timingSafeEqual(hash(readBearerToken(request.headers)), hash(cronSecret))) {
     throw new Failure('unauthorized', 'the bearer token is not CRON_SECRET');

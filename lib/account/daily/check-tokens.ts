@@ -2,21 +2,23 @@ import { checkRefreshToken } from '@/lib/apple/token-endpoint';
 import { getConfig } from '@/lib/config';
 import { authDb, hookDb, table } from '@/lib/db';
 import { toFailure } from '@/lib/http/failure';
-import { log, logFailure } from '@/lib/http/log';
+import { log } from '@/lib/http/log';
+import { reportFailure } from '@/lib/http/report';
 import type { AppleGrant } from '@/prisma/generated/client';
+import { reportEvent } from '../events';
 import { dropAccess, isFromEarlierTeam } from '../grants';
 import { lockUser } from '../hooks';
-import { ABSOLUTE_LIFETIME } from '../sessions';
+import { isLiveSession, sessionLifetime } from '../session-lifetime';
 import { decryptToken } from '../token-encryption';
 import { APPLE_BATCH_SIZE, type Task } from './task';
 
-/** Asks Apple whether each signed-in person's latest sign-in still stands. Notifications get lost. */
+/** Asks Apple whether each signed-in user's refresh token is still valid, as notifications can get lost. */
 export function checkTokens(): Task {
   const counts = { valid: 0, signedOut: 0, failed: 0 };
-  // By the calendar. With "24 hours ago", a job that starts a second early would skip everyone.
+  // Once in each UTC day. With "24 hours ago", a job that starts a second early would skip everyone.
   const today = new Date(new Date().setUTCHours(0, 0, 0, 0));
 
-  /** Returns false if Apple did not answer. */
+  /** Returns false if Apple did not respond. */
   async function check(grant: AppleGrant): Promise<boolean> {
     try {
       const refreshToken = decryptToken(grant);
@@ -24,13 +26,13 @@ export function checkTokens(): Task {
       counts.valid++;
       return true;
     } catch (error) {
-      // Only `invalid_grant` says anything about the person. All else is our trouble, or Apple's.
+      // Only `invalid_grant` says anything about the person. Any other error is ours or Apple's.
       if (toFailure(error).code === 'invalid_grant') {
-        if (await signOut(grant)) counts.signedOut++;
+        if (await endAccess(grant)) counts.signedOut++;
         return true;
       }
       counts.failed++;
-      return logFailure('token_check_failed', error).code !== 'apple_unavailable';
+      return reportFailure('token_check_failed', error).code !== 'apple_unavailable';
     }
   }
 
@@ -40,7 +42,7 @@ export function checkTokens(): Task {
       const grants = await authDb().appleGrant.findMany({
         where: {
           userId: { in: userIds },
-          user: { sessions: { some: { expiresAt: { gt: new Date() } } } },
+          user: { sessions: { some: isLiveSession() } },
         },
         orderBy: { issuedAt: 'desc' },
         distinct: 'userId',
@@ -48,7 +50,7 @@ export function checkTokens(): Task {
       const answered = await Promise.all(
         grants.filter((grant) => !isFromEarlierTeam(grant)).map(check),
       );
-      // In an outage, stop, and leave everyone else their turn for a later run.
+      // In an outage, stop. The remaining users are checked by a later run.
       const isOutage = answered.length > 1 && !answered.includes(true);
       return userIds.length > 0 && !isOutage;
     },
@@ -66,7 +68,7 @@ export function checkTokens(): Task {
  * signed in too long ago to have a session become dormant, and cost later runs nothing.
  */
 async function claimUsers(today: Date): Promise<string[]> {
-  const noSessionSince = new Date(today.getTime() - ABSOLUTE_LIFETIME);
+  const noSessionSince = new Date(today.getTime() - sessionLifetime().maxAge);
   const users = await authDb().$queryRaw<{ id: string }[]>`
     UPDATE ${table('User')} SET "checkedAt" = ${new Date()}, dormant = "signedInAt" < ${noSessionSince}
     WHERE id = ANY(ARRAY(
@@ -76,16 +78,19 @@ async function claimUsers(today: Date): Promise<string[]> {
   return users.map(({ id }) => id);
 }
 
-/** A password change kills the token too, so the account stays. */
-async function signOut({ userId, issuedAt }: AppleGrant): Promise<boolean> {
+/** Ends the user's sessions, and keeps the account: a password change also invalidates the token. */
+async function endAccess({ userId, issuedAt }: AppleGrant): Promise<boolean> {
   if (!userId) return false;
-  const isDone = await hookDb().$transaction(async (tx) => {
-    // Wait for a sign-in that is being stored. If one came while we asked Apple, it stands.
+  const events = await hookDb().$transaction(async (tx) => {
+    // The lock waits for a sign-in that is being stored. One that came while we asked Apple is valid.
     await lockUser(tx, userId);
-    if (await tx.appleGrant.count({ where: { userId, issuedAt: { gt: issuedAt } } })) return false;
-    await dropAccess(tx, userId);
-    return true;
+    const newerGrants = await tx.appleGrant.count({
+      where: { userId, issuedAt: { gt: issuedAt } },
+    });
+    return newerGrants > 0 ? undefined : dropAccess(tx, userId);
   });
-  if (isDone) log('info', 'token_no_longer_valid', { userId });
-  return isDone;
+  if (!events) return false;
+  log('info', 'token_no_longer_valid', { userId });
+  for (const event of events) reportEvent(event);
+  return true;
 }

@@ -2,7 +2,7 @@ import { authDb } from '@/lib/db';
 import { settleDeletion } from '../delete';
 import type { Task } from './task';
 
-/** Retries Apple's deletions, one at a time, since each runs your `onDelete`. */
+/** Retries the deletions that Apple notified us of. They run one at a time, as each calls `onDelete`. */
 export function finishDeletions(): Task {
   const counts = { deleted: 0, kept: 0, failed: 0 };
   const where = { triedAt: { lt: new Date() } };
@@ -10,10 +10,12 @@ export function finishDeletions(): Task {
   return {
     async runBatch() {
       const owed = authDb().owedDeletion;
-      const userId = (await owed.findFirst({ where, orderBy: { triedAt: 'asc' } }))?.userId;
-      if (!userId) return false;
+      const next = await owed.findFirst({ where, orderBy: { triedAt: 'asc' } });
+      if (!next) return false;
+      const { userId } = next;
       await owed.updateMany({ where: { userId }, data: { triedAt: new Date() } });
-      counts[await settleDeletion(userId)]++;
+      const outcome = await settleDeletion(userId);
+      counts[outcome]++;
       return true;
     },
     report: async () => ({ ...counts, left: await authDb().owedDeletion.count() }),

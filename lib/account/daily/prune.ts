@@ -2,7 +2,7 @@ import { authDb, table } from '@/lib/db';
 import { Prisma } from '@/prisma/generated/client';
 import type { Task } from './task';
 
-/** Deletes a table's expired rows. They already count for nothing; this frees the space. */
+/** Deletes a table's expired rows. Queries already ignore them, so this only frees the space. */
 export function prune(model: 'Session' | 'AppCode' | 'RateLimit'): Task {
   const expired = Prisma.sql`FROM ${table(model)} WHERE "expiresAt" <= ${new Date()}`;
   let deleted = 0;

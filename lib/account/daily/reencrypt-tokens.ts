@@ -1,11 +1,11 @@
 import { authDb } from '@/lib/db';
-import { logFailure } from '@/lib/http/log';
+import { reportFailure } from '@/lib/http/report';
 import { keysFor } from '@/lib/settings/secrets';
 import type { AppleGrant } from '@/prisma/generated/client';
 import { decryptToken, encryptToken } from '../token-encryption';
 import type { Task } from './task';
 
-/** Moves stored tokens to the current AUTH_SECRET. Once none is left, no row needs an older one. */
+/** Encrypts stored tokens again with the current AUTH_SECRET, so that earlier secrets can be removed. */
 export function reencryptTokens(): Task {
   const counts = { reencrypted: 0, failed: 0 };
   const [current, ...previous] = keysFor('refresh-token');
@@ -15,14 +15,14 @@ export function reencryptTokens(): Task {
   async function reencrypt(grant: AppleGrant): Promise<void> {
     try {
       const { count } = await authDb().appleGrant.updateMany({
-        // Unless a sign-in has stored a newer token meanwhile.
+        // This matches nothing if a sign-in has stored a newer token meanwhile.
         where: { id: grant.id, encryptedToken: grant.encryptedToken },
         data: encryptToken(decryptToken(grant), grant),
       });
       counts.reencrypted += count;
     } catch (error) {
       counts.failed++;
-      logFailure('reencryption_failed', error);
+      reportFailure('reencryption_failed', error);
     }
   }
 

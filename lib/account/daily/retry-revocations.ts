@@ -16,7 +16,8 @@ export function retryRevocations(): Task {
           SELECT id FROM ${table('AppleGrant')} WHERE "userId" IS NULL AND "revokeTriedAt" < ${startedAt}
           ORDER BY "userId", "revokeTriedAt" LIMIT ${APPLE_BATCH_SIZE} FOR UPDATE SKIP LOCKED))
         RETURNING *`;
-      // The person may have signed up again under their new `sub`, and this could end that consent.
+      // An earlier team's token is dropped, not revoked. The person may have signed up again under
+      // their new `sub`, and a revocation could end that consent.
       const dropped = grants.filter(isFromEarlierTeam).map(({ id }) => id);
       await authDb().appleGrant.deleteMany({ where: { id: { in: dropped }, userId: null } });
 

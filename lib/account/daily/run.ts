@@ -6,7 +6,7 @@ import { retryRevocations } from './retry-revocations';
 import type { Task } from './task';
 
 export interface DailyReport {
-  /** False while any task has something left. Run the job again to go on. */
+  /** False while any task has something left. Run the job again to continue. */
   done: boolean;
   tasks: Record<string, Awaited<ReturnType<Task['report']>>>;
 }

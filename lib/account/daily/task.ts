@@ -1,4 +1,4 @@
-/** A part of the daily job. It keeps its place in the rows themselves, so any run can go on from there. */
+/** A part of the daily job. Its progress is stored in the rows, so any later run can continue. */
 export interface Task {
   /** Does a bounded amount of work. Returns false when there is no more to do in this run. */
   runBatch(): Promise<boolean>;

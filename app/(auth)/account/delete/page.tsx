@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { FreshOnBack } from '@/app/_components/fresh-on-back';
-import { Notice, titled } from '@/app/_components/page-parts';
+import { Notice, type Props, titled } from '@/app/_components/page-parts';
 import { SignInButton } from '@/app/_components/sign-in-button';
 import {
   canDeleteAccount,
@@ -10,43 +10,56 @@ import {
   requireUser,
   sitePath,
 } from '@/lib/auth';
+import { lookUp } from '@/lib/auth/messages';
 import { AccountForm } from '../account-form';
 import styles from '../account.module.css';
 
 export const generateMetadata = titled('deleteTitle');
 export * from '@/app/_components/blocking';
 
-export default async function DeleteAccountPage(): Promise<ReactNode> {
-  const [{ id, name, email }, messages] = [await requireUser(), await getMessages()];
-  const refusal = await canDeleteAccount();
+export default async function DeleteAccountPage({ searchParams }: Props): Promise<ReactNode> {
+  const { id, name, email } = await requireUser();
+  const messages = await getMessages();
+  const query = await searchParams;
 
   return (
     <main className="card centered">
       <FreshOnBack />
       <h1>{messages.deleteHeading}</h1>
-      {/* The person may come back from signing in as someone else, so say whose account this is. */}
+      {/* A person can have two accounts, so the page says which one this is. */}
       <div>
         <p dir="auto">{name}</p>
         <p dir="auto">{email}</p>
       </div>
       <p className="muted">{messages.deleteWarning}</p>
-      {refusal.error ? (
-        <Notice role="alert" text={refusal.message} />
-      ) : (await hasRecentSignIn()) ? (
-        <AccountForm className={styles.confirm} userId={id} action="/api/account/delete">
-          <label>
-            <input type="checkbox" name="confirm" value={id} required />
-            {messages.deleteConfirm}
-          </label>
-          <button className="button danger">{messages.deleteButton}</button>
-        </AccountForm>
-      ) : (
-        <>
-          <p className="notice">{messages.signInAgain}</p>
-          <SignInButton returnTo="/account/delete" only={await listMethods()} />
-        </>
-      )}
+      <Notice role="alert" text={lookUp(messages, 'error', query.error)} />
+      <NextStep userId={id} />
       <a href={sitePath('/account')}>{messages.deleteCancel}</a>
     </main>
+  );
+}
+
+/** The reason why the account cannot be deleted, a request to sign in again, or the form. */
+async function NextStep({ userId }: { userId: string }): Promise<ReactNode> {
+  const messages = await getMessages();
+  const refusal = await canDeleteAccount();
+  if (refusal.error) return <Notice role="alert" text={refusal.message} />;
+
+  if (!(await hasRecentSignIn())) {
+    return (
+      <>
+        <p className="notice">{messages.signInAgain}</p>
+        <SignInButton returnTo="/account/delete" only={await listMethods()} />
+      </>
+    );
+  }
+  return (
+    <AccountForm className={styles.confirm} userId={userId} action="/api/account/delete">
+      <label>
+        <input type="checkbox" name="confirm" value={userId} required />
+        {messages.deleteConfirm}
+      </label>
+      <button className="button danger">{messages.deleteButton}</button>
+    </AccountForm>
   );
 }

@@ -1,13 +1,4 @@
-import { refusePrefetch, startSignIn } from '@/lib/auth/attempt';
-import { safeDestination } from '@/lib/http/destination';
+import { startAppleSignIn } from '@/lib/auth/apple-start';
 import { failurePageOrJson, route } from '@/lib/http/respond';
 
-export const GET = route(
-  'sign_in_start',
-  async (request) => {
-    refusePrefetch(request);
-    const returnTo = safeDestination(new URL(request.url).searchParams.get('return_to'));
-    return startSignIn(request, { returnTo });
-  },
-  failurePageOrJson,
-);
+export const GET = route('sign_in_start', startAppleSignIn, failurePageOrJson);

@@ -4,6 +4,6 @@ import { failureJson, route } from '@/lib/http/respond';
 
 export const GET = route('session', async (request) => {
   const user = (await identify(request))?.user;
-  // Returned, not thrown: being signed out is an ordinary answer, and not worth a log line.
+  // The 401 is returned and not thrown, because being signed out is not worth a log line.
   return user ? Response.json({ user }) : failureJson(new Failure('unauthorized', 'not signed in'));
 });

@@ -3,5 +3,5 @@ import { route } from '@/lib/http/respond';
 import { returnPage } from '@/lib/native/hand-back';
 import { sitePath } from '@/lib/settings/built';
 
-/** Where Back leads from an https link that no app took. The page finds the link in its history entry. */
+/** Where Back leads if no app opened its https link. The page finds the link in its history entry. */
 export const GET = route('app_return', () => returnPage('appGoOn', sitePath(signInPath())));

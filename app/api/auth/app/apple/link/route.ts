@@ -1,0 +1,14 @@
+import { requireSessionForChange } from '@/lib/auth/current-session';
+import { readJson } from '@/lib/http/body';
+import { enforceRateLimit } from '@/lib/http/rate-limit';
+import { route } from '@/lib/http/respond';
+import { iosCredential, linkFromIos } from '@/lib/native/ios';
+
+/** Links Apple to the user of the bearer token. */
+export const POST = route('ios_link', async (request) => {
+  const session = await requireSessionForChange(request);
+  const credential = await readJson(request, iosCredential);
+  await enforceRateLimit(request);
+  await linkFromIos(credential, session);
+  return new Response(null, { status: 204 });
+});

@@ -1,0 +1,32 @@
+import { Failure } from '@/lib/http/failure';
+import { rules } from '@/lib/rules';
+import { runHook } from './hooks';
+import { type AnyIdentity, findOwner, methodOf } from './identity';
+
+export interface Approval {
+  /** False if this was approved for an existing user, and so must not create one. */
+  maySignUp: boolean;
+}
+
+/** Throws `not_allowed` unless the auth config's `allowSignIn` lets this person in. */
+export async function checkAllowSignIn(
+  identity: AnyIdentity,
+  returnTo: string | null,
+): Promise<Approval> {
+  const { allowSignIn } = rules();
+  if (!allowSignIn) return { maySignUp: true };
+
+  const owner = await findOwner(identity);
+  const { email } = identity;
+  const person = {
+    method: methodOf(identity),
+    returnTo,
+    userId: owner?.signedUpAt ? owner.id : null,
+    email: email?.address ?? owner?.email ?? null,
+    emailVerified: email?.verified ?? owner?.emailVerified ?? null,
+    isPrivateEmail: email?.isPrivate ?? owner?.isPrivateEmail ?? null,
+  };
+  const isAllowed = await runHook('allowSignIn', () => allowSignIn(person));
+  if (!isAllowed) throw new Failure('not_allowed', 'this person may not sign in');
+  return { maySignUp: person.userId === null };
+}

@@ -1,0 +1,43 @@
+// Which name and email address a user has, when several sign-in methods supply them.
+import { displayName } from '@/lib/apple/name';
+import type { Transaction } from '@/lib/db';
+import type { User as UserRow } from '@/prisma/generated/client';
+import { hasApple } from './apple-link';
+import type { OtherIdentity } from './identity';
+import type { BaseUser } from './user';
+
+/** Only our columns, because Prisma writes some types of yours differently from how it reads them. */
+type ProfileChanges = Partial<Omit<BaseUser, 'id' | 'name'> & Pick<UserRow, 'emailMethod'>>;
+
+/** The `emailMethod` of an imported email address that no method here supplied. It is never replaced. */
+const IMPORTED = 'import';
+
+/** What to change on the user, given what a method has just said about them. */
+export async function profileChanges(
+  tx: Transaction,
+  user: UserRow,
+  { method, email, name }: Omit<OtherIdentity, 'subject'>,
+): Promise<ProfileChanges> {
+  const changes: ProfileChanges = {};
+  const hasName = user.nameEdited || displayName(user) !== null;
+  if (!hasName) Object.assign(changes, name);
+
+  if (email && (await mayReplaceEmail(tx, user, method))) {
+    changes.email = email.address;
+    changes.emailMethod = method === 'apple' ? null : method;
+    changes.emailVerified = email.verified;
+    changes.isPrivateEmail = email.isPrivate;
+    // If forwarding to this very address was turned off, it stays off.
+    changes.emailDeliverable = email.address !== user.email || (user.emailDeliverable ?? true);
+  }
+  return changes;
+}
+
+/** An email address belongs to the method that supplied it, for as long as that method is linked. */
+async function mayReplaceEmail(tx: Transaction, user: UserRow, method: string): Promise<boolean> {
+  const supplier = user.emailMethod ?? 'apple';
+  if (user.email === null || supplier === method) return true;
+  if (supplier === IMPORTED) return false;
+  if (supplier === 'apple') return !hasApple(user);
+  return (await tx.signInMethod.count({ where: { userId: user.id, method: supplier } })) === 0;
+}

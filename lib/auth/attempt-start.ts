@@ -1,0 +1,94 @@
+// The start of an attempt, for Apple and for every other method: decide its purpose, check that the
+// visitor may start it, seal it into a cookie, and redirect to the provider.
+import { requireRecentSignIn } from '@/lib/account/sessions';
+import { readForm } from '@/lib/http/body';
+import { safeDestination } from '@/lib/http/destination';
+import { Failure } from '@/lib/http/failure';
+import { seeOther, wantsPage } from '@/lib/http/respond';
+import { randomToken } from '@/lib/settings/secrets';
+import { type Attempt, type AttemptPurpose, type BrowserTarget, saveAttempt } from './attempt';
+import { checkFormAccount, requireSessionForChange } from './current-session';
+import { findBrowserSession, identifyBrowser } from './session-cookie';
+
+/** What a request to a method's route asks for. Nothing in it is checked yet. */
+export interface StartRequest {
+  purpose: AttemptPurpose;
+  returnTo: string;
+  parameters: URLSearchParams;
+}
+
+/** A POST links. A GET signs in, or reauthenticates if it names an `account`. */
+export async function readStartRequest(
+  request: Request,
+  defaultReturnTo?: string,
+): Promise<StartRequest> {
+  const query = new URL(request.url).searchParams;
+  const isLink = request.method === 'POST';
+  const parameters = isLink ? new URLSearchParams([...(await readForm(request)), ...query]) : query;
+  const returnTo = safeDestination(parameters.get('return_to') ?? defaultReturnTo);
+
+  if (isLink) return { purpose: 'link', returnTo, parameters };
+  return { purpose: query.has('account') ? 'reauthenticate' : 'sign-in', returnTo, parameters };
+}
+
+/** Checks that this visitor may start such an attempt, and binds it to their browser or session. */
+export async function createTarget(request: Request, start: StartRequest): Promise<BrowserTarget> {
+  const { purpose, returnTo, parameters } = start;
+  switch (purpose) {
+    case 'sign-in':
+      return { purpose, returnTo, browserId: await identifyBrowser() };
+
+    case 'reauthenticate': {
+      const session = await findBrowserSession();
+      if (!session) throw new Failure('unauthorized', 'not signed in');
+      checkFormAccount(parameters, session);
+      return { purpose, returnTo, userId: session.user.id, sessionId: session.id };
+    }
+
+    case 'link': {
+      const session = await requireSessionForChange(request, parameters);
+      requireRecentSignIn(session, 'link');
+      return { purpose, returnTo, userId: session.user.id, linkTo: session.tokenHash };
+    }
+  }
+}
+
+export function newAttempt(
+  method: string,
+  target: Attempt['target'],
+  state: string = randomToken(),
+): Attempt {
+  return {
+    method,
+    state,
+    nonce: randomToken(),
+    secret: randomToken(),
+    startedAt: Date.now(),
+    target,
+  };
+}
+
+export async function redirectToProvider(attempt: Attempt, url: string): Promise<Response> {
+  await saveAttempt(attempt);
+  return seeOther(url);
+}
+
+const PREFETCH_HEADERS = ['sec-purpose', 'purpose', 'x-purpose', 'x-moz', 'next-router-prefetch'];
+
+/**
+ * A browser keeps only its five newest attempts. So a prefetch, or an image on someone else's page,
+ * must not start one: it could push out an attempt that is under way.
+ */
+export function refusePrefetch(request: Request): void {
+  const { headers } = request;
+  const destination = headers.get('sec-fetch-dest');
+  const mode = headers.get('sec-fetch-mode');
+  // When a service worker forwards a navigation, its destination is lost, and in Firefox its mode too.
+  const isForwarded =
+    destination === 'empty' &&
+    (mode === 'navigate' || (mode === 'same-origin' && wantsPage(request)));
+  const isNavigation = !destination || destination === 'document' || isForwarded;
+  if (!isNavigation || PREFETCH_HEADERS.some((name) => headers.has(name))) {
+    throw new Failure('invalid_request', 'a sign-in starts only when a person follows the link');
+  }
+}

@@ -1,0 +1,31 @@
+import { getConfig } from '@/lib/config';
+import { absoluteUrl } from '@/lib/http/destination';
+import { seeOther } from '@/lib/http/respond';
+import { routing } from '@/lib/settings/built';
+
+/** APP_URL, or a preview's branch URL, if the request came by that host name. */
+export function findOwnOrigin({ headers }: Request): string | undefined {
+  const { appUrl, branchUrl } = getConfig();
+  const host = headers.get('x-forwarded-host') ?? headers.get('host');
+  return [appUrl, branchUrl].find((url) => url && new URL(url).host === host);
+}
+
+/**
+ * Redirects a GET that came by another host name, such as www, to APP_URL. An attempt's cookie that was
+ * set on that host would never reach the callback.
+ */
+export function redirectToCanonicalHost(request: Request): Response | undefined {
+  const { pathname, searchParams } = new URL(request.url);
+  // `moved` prevents a loop behind a reverse proxy that hides the host name.
+  if (findOwnOrigin(request) || searchParams.has('moved')) return undefined;
+  searchParams.set('moved', '1');
+  return seeOther(absoluteUrl(`${withoutBasePath(pathname)}?${searchParams}`));
+}
+
+/** Whether `request.url` includes the `basePath` depends on the host. */
+function withoutBasePath(pathname: string): string {
+  const { basePath } = routing;
+  const ourRoutes = pathname.lastIndexOf('/api/auth/');
+  if (ourRoutes >= 0) return pathname.slice(ourRoutes);
+  return pathname.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : pathname;
+}

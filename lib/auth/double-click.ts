@@ -1,0 +1,43 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { withApple } from '@/lib/account/apple-link';
+import type { Goal } from '@/lib/account/sign-in';
+import { authDb } from '@/lib/db';
+import { toFailure } from '@/lib/http/failure';
+import { sha256 } from '@/lib/settings/secrets';
+import type { Prisma } from '@/prisma/generated/client';
+import type { Attempt } from './attempt';
+import type { CompletedSignIn } from './complete';
+
+/** In milliseconds. The other request may still be storing its result. */
+const PAUSES = [0, 100, 200, 400, 800, 1500];
+
+/**
+ * A double click posts Apple's form twice, and Apple refuses the code for the second request. If the
+ * first request succeeded, this returns its result. Otherwise it throws `error` again.
+ */
+export async function recoverFromDoubleClick(
+  error: unknown,
+  attempt: Attempt,
+  goal: Goal,
+): Promise<CompletedSignIn> {
+  if (toFailure(error).code !== 'invalid_grant') throw error;
+  for (const pause of PAUSES) {
+    await sleep(pause);
+    const user = await authDb().user.findFirst({ where: hasReached(goal) });
+    if (!user) continue;
+    const isSignUp = goal.purpose === 'sign-in' && Number(user.signedUpAt) >= attempt.startedAt;
+    return { sub: user.appleSub, isSignUp };
+  }
+  throw error;
+}
+
+/** A filter for the user for whom this goal has been stored. */
+function hasReached(goal: Goal): Prisma.UserWhereInput {
+  if (goal.purpose === 'link') {
+    return { ...withApple, sessions: { some: { tokenHash: goal.sessionTokenHash } } };
+  }
+  const hash = sha256(goal.credential.token);
+  return goal.credential.type === 'app-code'
+    ? { grants: { some: { appCodes: { some: { codeHash: hash } } } } }
+    : { sessions: { some: { tokenHash: hash } } };
+}

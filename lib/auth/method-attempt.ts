@@ -1,0 +1,160 @@
+// `startAttempt` and `finishAttempt`: Apple's attempt, checks and ending, for a method of the adopter's.
+import { unstable_rethrow } from 'next/navigation';
+import type { OtherIdentity } from '@/lib/account/identity';
+import { approveAndCommit } from '@/lib/account/sign-in';
+import { Failure, toFailure } from '@/lib/http/failure';
+import { reportFailure } from '@/lib/http/report';
+import { failurePageOrJson, route } from '@/lib/http/respond';
+import { randomToken } from '@/lib/settings/secrets';
+import { type AttemptPurpose, endAttempt, findAttempt, isAppTarget } from './attempt';
+import {
+  type AttemptResult,
+  checkAttempt,
+  endInFailure,
+  endInSuccess,
+  endWithoutAttempt,
+  goalOf,
+  redirectFailedStart,
+} from './attempt-end';
+import {
+  createTarget,
+  newAttempt,
+  readStartRequest,
+  redirectToProvider,
+  refusePrefetch,
+} from './attempt-start';
+import { redirectToCanonicalHost } from './canonical-host';
+import { checkMethodIsListed, parseIdentity, type VerifiedIdentity } from './verified-person';
+
+/** With the longest return URL, this much still fits in a cookie of 4 kB. */
+const MAX_DATA_BYTES = 1024;
+
+interface Beginning {
+  /** The provider's URL, or a path on this site. It has to bring `state` back to you. */
+  url: string | URL;
+  /** Up to 1 kB of JSON for `verify`. The browser can neither read nor change it. */
+  data?: unknown;
+}
+
+type Begin = (attempt: {
+  state: string;
+  purpose: AttemptPurpose;
+}) => Beginning | Promise<Beginning>;
+
+type Verification = VerifiedIdentity | { error: 'cancelled' | 'invalid_response' };
+
+type Verify<Data> = (attempt: {
+  /** What `begin` returned as `data`. */
+  data: Data;
+  purpose: AttemptPurpose;
+  /** The user who is linking or reauthenticating. Null for a sign-in. */
+  userId: string | null;
+}) => Verification | Promise<Verification>;
+
+/**
+ * Starts a sign-in, a link or a reauthentication with one of the auth config's `methods`. Call it from
+ * the route at that method's `path`, for both GET and POST, and return its response.
+ *
+ * It reads `return_to` and `account` from the request, makes the CSRF and session checks, stores the
+ * attempt in a sealed cookie, and redirects to the `url` that `begin` returns. If a check fails or
+ * `begin` throws, it redirects to a page with `?error=CODE`.
+ */
+export function startAttempt(method: string, request: Request, begin: Begin): Promise<Response> {
+  checkMethodIsListed(method);
+
+  async function handle(): Promise<Response> {
+    if (request.method !== 'POST') {
+      refusePrefetch(request);
+      const moved = redirectToCanonicalHost(request);
+      if (moved) return moved;
+    }
+    // It reads a copy, so that `begin` can read the form too.
+    const start = await readStartRequest(request.clone());
+    try {
+      const attempt = newAttempt(method, await createTarget(request, start));
+      const { url, data } = await runAdopterCode(`begin for ${method}`, async () =>
+        checkBeginning(await begin({ state: attempt.state, purpose: start.purpose })),
+      );
+      return await redirectToProvider({ ...attempt, data }, String(url));
+    } catch (error) {
+      return redirectFailedStart(start, error);
+    }
+  }
+  return route('sign_in_start', handle, failurePageOrJson)(request);
+}
+
+function checkBeginning(beginning: Beginning): Beginning {
+  if (!/^(https?:\/\/|\/(?![/\\]))/.test(String(beginning.url))) {
+    throw new Failure('misconfigured', 'url must be an http(s) URL, or a path that starts with /');
+  }
+  if (Buffer.byteLength(JSON.stringify(beginning.data) ?? '') > MAX_DATA_BYTES) {
+    throw new Failure('misconfigured', `data is over ${MAX_DATA_BYTES} bytes of JSON`);
+  }
+  return beginning;
+}
+
+/**
+ * Finishes an attempt that `startAttempt` began, in a route handler or a server action. `verify` only
+ * has to say who the person is. This then signs them in, links the method or reauthenticates them,
+ * according to the attempt's purpose. Redirect to the `redirectTo` that it returns.
+ *
+ * If this browser has no attempt with that `state`, `verify` is not called, and `error` is `expired`.
+ * If `verify` throws, that is logged, and `error` is `unavailable`. After any failure the attempt can
+ * be tried again, for 15 minutes from its start.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the caller knows what `begin` stored
+export async function finishAttempt<Data = any>(
+  method: string,
+  state: unknown,
+  verify: Verify<Data>,
+): Promise<AttemptResult> {
+  checkMethodIsListed(method);
+  const attempt = typeof state === 'string' ? await findAttempt(state, method) : undefined;
+  if (!attempt || isAppTarget(attempt.target)) return endWithoutAttempt();
+
+  const { target } = attempt;
+  try {
+    await checkAttempt(attempt);
+    const identity = await runVerify(method, () =>
+      verify({
+        data: attempt.data as Data,
+        purpose: target.purpose,
+        userId: target.purpose === 'sign-in' ? null : (target.userId ?? null),
+      }),
+    );
+    const token = randomToken();
+    const { isSignUp } = await approveAndCommit(await goalOf(attempt, token), identity);
+    await endAttempt(attempt);
+    return await endInSuccess(target, { token, isSignUp });
+  } catch (error) {
+    unstable_rethrow(error);
+    return endInFailure(target, reportFailure('sign_in_failed', error, { method }));
+  }
+}
+
+async function runVerify(
+  method: string,
+  verify: () => Verification | Promise<Verification>,
+): Promise<OtherIdentity> {
+  const result = await runAdopterCode(`verify for ${method}`, async () => {
+    const verification = await verify();
+    const error = 'error' in verification ? verification.error : undefined;
+    return error ?? parseIdentity({ ...verification, method });
+  });
+  if (result === 'cancelled') throw new Failure('cancelled', 'the person cancelled');
+  if (typeof result === 'string') {
+    throw new Failure('invalid_response', `your verify for ${method} did not accept the person`);
+  }
+  return result;
+}
+
+/** Whatever goes wrong in `begin` or `verify` is not the visitor's fault, and the log says where. */
+async function runAdopterCode<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
+  try {
+    return await run();
+  } catch (error) {
+    unstable_rethrow(error);
+    const reason = `your ${name} failed: ${toFailure(error).reason}`;
+    throw new Failure('unavailable', reason).causedBy(error);
+  }
+}

@@ -1,0 +1,25 @@
+import { rules } from '@/lib/rules';
+import { runInBackground } from './background';
+import type { Failure } from './failure';
+import { type LogFields, logFailure } from './log';
+
+/**
+ * For every error that we catch and do not throw again. It is logged, and unless it is the visitor's
+ * fault, it goes to `onError`.
+ */
+export function reportFailure(event: string, error: unknown, fields?: LogFields): Failure {
+  const failure = logFailure(event, error, fields);
+  if (failure.status >= 500 && rules().onError) {
+    void runInBackground(() => callOnError(event, failure));
+  }
+  return failure;
+}
+
+/** Gives `onError` the original error. If `onError` itself fails, that is only logged. */
+export async function callOnError(event: string, failure: Failure): Promise<void> {
+  try {
+    await rules().onError?.(failure.cause ?? failure, { event, code: failure.code });
+  } catch (error) {
+    logFailure('on_error_failed', error);
+  }
+}
