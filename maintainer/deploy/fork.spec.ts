@@ -1,35 +1,238 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, test } from './helpers';
+// Follows docs/upgrading.md, with the commands taken from the page.
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test as base, edit, expect } from './helpers';
 
-const commit = '620ed33';
-const env = Object.fromEntries(
-  ['AUTHOR', 'COMMITTER'].flatMap((role) => [
-    [`GIT_${role}_NAME`, 'Fork'],
-    [`GIT_${role}_EMAIL`, 'fork@example.com'],
-  ]),
-);
+const manual = readFileSync('docs/upgrading.md', 'utf8');
+const blocks = [...manual.matchAll(/```sh\n([^]*?)```/g)].map(([, commands]) => commands);
+const blockWith = (text) => blocks.find((commands) => commands.includes(text));
+const commitOf = (version) => new RegExp(`\\| ${version} +\\| \`(\\w+)\``).exec(manual)[1];
 
-test(`a fork of ${commit} with its example merges this release, by the upgrade page`, async ({
-  folder,
-  run,
+const steps = {
+  addRemote: blockWith('git remote add'),
+  findCommit: blockWith('--max-parents=0'),
+  joinHistories: blockWith('--allow-unrelated-histories'),
+  startMerge: blockWith('--no-commit'),
+  leaveOutFolders: blockWith('git rm'),
+  finish: blockWith('npm install'),
+  keepLook: blockWith('theme.css'),
+};
+
+const starter = process.cwd();
+const head = execFileSync('git', ['rev-parse', 'HEAD']).toString().trim();
+
+const env = {
+  GIT_AUTHOR_NAME: 'Fork',
+  GIT_AUTHOR_EMAIL: 'fork@example.com',
+  GIT_COMMITTER_NAME: 'Fork',
+  GIT_COMMITTER_EMAIL: 'fork@example.com',
+};
+
+/** With this, `npm install` only updates the lock file. One test below installs and builds for real. */
+const LOCK_FILE_ONLY = { npm_config_package_lock_only: 'true', npm_config_ignore_scripts: 'true' };
+
+const test = base.extend({
+  product: async ({ folder, start }, use) => {
+    /** Like a terminal, this goes on after a command fails. */
+    async function attempt(commands, extraEnv) {
+      const child = start(['bash', '-c', commands], { env: { ...env, ...extraEnv } });
+      const [status] = await child.closed;
+      return { status, output: child.output().trim() };
+    }
+    async function shell(commands, extraEnv) {
+      const { status, output } = await attempt(commands, extraEnv);
+      expect(status, output).toBe(0);
+      return output;
+    }
+    const path = (file) => join(folder, file);
+    const upstream = path('.git/starter.git');
+
+    await use({
+      attempt,
+      shell,
+      path,
+      read: (file) => readFileSync(path(file), 'utf8'),
+      write(file, text) {
+        mkdirSync(dirname(path(file)), { recursive: true });
+        writeFileSync(path(file), text);
+      },
+      commit: () => shell('git add -A && git commit -qm "Work on the product"'),
+      conflicts: async () =>
+        (await shell('git diff --name-only --diff-filter=U')).split('\n').filter(Boolean),
+      /** As a ZIP file gives it. */
+      copy: (commit) =>
+        shell(`git -C '${starter}' archive ${commit} | tar -x && git init -q -b main`),
+      /** The remote's main branch is this checkout's last commit, whichever branch that is on. */
+      async addUpstream() {
+        await shell(`git clone -q --bare --shared '${starter}' '${upstream}'`);
+        await shell(`git -C '${upstream}' update-ref refs/heads/main ${head}`);
+        await shell(steps.addRemote.replace('STARTER_URL', `'${upstream}'`));
+      },
+      /** Publishes a later commit of the starter, made by these commands. */
+      publish: (commands) =>
+        shell(`git clone -q -b main '${upstream}' .git/later && cd .git/later && ${commands} &&
+          git add -A && git commit -qm "Fix something" && git push -q`),
+    });
+  },
+});
+
+async function joinHistories(product, expectedCommit) {
+  const refused = await product.attempt(steps.startMerge);
+  expect(refused.output).toContain('refusing to merge unrelated histories');
+  expect((await product.attempt(steps.finish)).status).not.toBe(0);
+  expect(await product.shell('git status --porcelain')).toBe('');
+
+  const found = await product.shell(steps.findCommit);
+  const treeOf = (commit) => product.shell(`git rev-parse ${commit}^{tree}`);
+  expect(await treeOf(found)).toBe(await treeOf(expectedCommit));
+  await product.shell(steps.joinHistories.replace('YOUR_COMMIT', found));
+}
+
+async function expectUpgraded(product) {
+  expect(await product.shell('git status --porcelain')).toBe('');
+  await product.shell('git merge-base --is-ancestor upstream/main HEAD');
+  expect(await product.shell('git diff --stat upstream/main -- lib/auth scripts')).toBe('');
+  expect(JSON.parse(product.read('package.json')).starter).toEqual(
+    JSON.parse(readFileSync('package.json', 'utf8')).starter,
+  );
+}
+
+const CONFLICT = /^<{7} .*\n([^]*?)^={7}\n([^]*?)^>{7} .*\n/gm;
+
+/** What the page's table says for a schema or package.json: their lines, and ours that are not theirs. */
+function keepBothSides(text) {
+  const nameIn = (line) => line.trim().split(/\s/)[0];
+  return text.replace(CONFLICT, (_, yours, starters) => {
+    const names = starters.split('\n').map(nameIn);
+    const added = yours.split('\n').filter((line) => !names.includes(nameIn(line)));
+    return added.map((line) => `${line}\n`).join('') + starters;
+  });
+}
+
+test("a fork of 1.2.0 with that version's example and its own colour upgrades, and still works", async ({
+  product,
   clone,
 }) => {
-  const head = (await run('git rev-parse HEAD', { cwd: process.cwd() })).trim();
-  const shell = (steps) => run(['bash', '-c', steps], { env });
-  await clone({ borrow: true, commit });
-  const example = /```sh\n([^]*?)npm run dev/.exec(
-    readFileSync(join(folder, 'examples/notes/README.md'), 'utf8'),
-  )[1];
-  await shell(
-    `set -e\n${example}git add -A; git commit -qm Notes; git update-ref refs/remotes/upstream/main ${head}`,
+  await clone({ borrow: true, commit: commitOf('1.2.0') });
+  const layExample = /```sh\n([^]*?)npm run dev/.exec(product.read('tests/example/README.md'))[1];
+  await product.shell(`set -e\n${layExample}`);
+  edit(product.path('public/theme.css'), '#2457d6', '#a21caf');
+  product.write(
+    'tests/colour.spec.ts',
+    `import { expect, test } from '@/tests/fixtures';
+    test('our colour is on their pages and ours', async ({ page, signIn }) => {
+      await signIn();
+      for (const path of ['/account', '/notes']) {
+        await page.goto(path);
+        await expect(page.locator('.primary')).toHaveCSS('background-color', 'rgb(162, 28, 175)');
+      }
+      await expect(page.locator('body')).toHaveCSS('align-items', 'center');
+    });`,
   );
+  await product.commit();
 
-  const steps = /```sh\n(git merge[^]*?)```/.exec(readFileSync('docs/upgrading.md', 'utf8'))[1];
-  await shell(steps);
-  expect(await shell(`git grep -l '^<<<<<<< ' || true`), 'files left in conflict').toBe('');
-  expect(await run('git status --porcelain')).toBe('');
-  expect(await run(`git diff --stat ${head} -- lib/auth scripts`)).toBe('');
-  // These build the product, with its types, and migrate a new database.
-  expect(await run('npx playwright test notes.spec')).toMatch(/Building[^]*2 passed/);
+  await product.addUpstream();
+  await product.attempt(steps.startMerge);
+  await product.shell(steps.keepLook);
+  for (const file of await product.conflicts()) {
+    if (file === 'package-lock.json') continue;
+    if (file === 'package.json' || file === 'prisma/schema.prisma') {
+      product.write(file, keepBothSides(product.read(file)));
+    } else {
+      expect(['lib/auth.config.ts', 'next.config.ts']).toContain(file);
+      await product.shell(`git checkout --ours ${file}`);
+    }
+    await product.shell(`git add ${file}`);
+  }
+  await product.shell(steps.finish);
+
+  await expectUpgraded(product);
+  expect(existsSync(product.path('maintainer'))).toBe(true);
+  // This builds the product, with its types, and migrates a new database.
+  expect(await product.shell('npx playwright test notes.spec colour.spec')).toMatch(
+    /Building[^]*3 passed/,
+  );
+});
+
+for (const version of ['1.1.0', '1.2.0']) {
+  test(`a copy of ${version} with no shared history upgrades, without the two folders`, async ({
+    product,
+  }) => {
+    const own = ['app/habits/page.tsx', 'tests/e2e/habits.spec.ts', 'examples/habits.json'];
+    await product.copy(commitOf(version));
+    for (const file of own) product.write(file, `The product's ${file}\n`);
+    await product.commit();
+    await product.shell('git rm -rq tests/deploy tests/example scripts/bench');
+    await product.commit();
+
+    await product.addUpstream();
+    await joinHistories(product, commitOf(version));
+    await product.attempt(steps.startMerge);
+    await product.shell(steps.leaveOutFolders);
+    await product.shell(steps.finish, LOCK_FILE_ONLY);
+
+    await expectUpgraded(product);
+    const differences = await product.shell(
+      `git diff --name-only upstream/main -- . ':!maintainer' ':!examples/notes' ':!package-lock.json'`,
+    );
+    expect(differences.split('\n')).toEqual(own.toSorted());
+    expect(await product.shell('git ls-files maintainer examples/notes')).toBe('');
+  });
+}
+
+test('a copy of this version that deleted the two folders takes a later fix', async ({
+  product,
+}) => {
+  await product.copy(head);
+  await product.commit();
+  await product.shell('git rm -rq maintainer examples');
+  await product.commit();
+
+  await product.addUpstream();
+  await product.publish(`for file in lib/auth/index.ts maintainer/deploy/helpers.ts \\
+    maintainer/new.ts examples/notes/README.md; do echo '// A fix' >> $file; done`);
+  await joinHistories(product, head);
+  await product.attempt(steps.startMerge);
+  await product.shell(steps.leaveOutFolders);
+  await product.shell(steps.finish, LOCK_FILE_ONLY);
+
+  await expectUpgraded(product);
+  expect(product.read('lib/auth/index.ts')).toContain('// A fix');
+  expect(await product.shell('git ls-files maintainer examples')).toBe('');
+});
+
+test('the steps stop at a conflict, and go on once it is resolved', async ({ product, clone }) => {
+  await clone({ commit: commitOf('1.2.0') });
+  edit(product.path('lib/http/page.ts'), '/** Fixed code only.', '/** Our own comment.');
+  appendFileSync(product.path('app/brand.ts'), "export const slogan = 'Every day';\n");
+  await product.shell('git rm -q docs/upgrading.md');
+  await product.commit();
+  const before = await product.shell('git rev-parse HEAD');
+
+  async function expectStopAt(file) {
+    const { status, output } = await product.attempt(steps.finish, LOCK_FILE_ONLY);
+    expect(output).toContain(file);
+    expect(status).not.toBe(0);
+    expect(await product.shell('git rev-parse HEAD')).toBe(before);
+  }
+
+  await product.addUpstream();
+  expect((await product.attempt(steps.startMerge)).status).not.toBe(0);
+  await expectStopAt('lib/http/page.ts');
+  await product.shell('git merge --abort');
+  expect(await product.shell('git status --porcelain')).toBe('');
+
+  await product.attempt(steps.startMerge);
+  await product.shell('git add lib/http/page.ts');
+  // A deleted file's conflict has no markers.
+  await expectStopAt('docs/upgrading.md');
+  await product.shell('git rm -q docs/upgrading.md');
+  // Git counts this one as resolved, though its markers are still there.
+  await expectStopAt('lib/http/page.ts');
+
+  await product.shell('git checkout MERGE_HEAD -- lib/http/page.ts');
+  await product.shell(steps.finish, LOCK_FILE_ONLY);
+  await expectUpgraded(product);
+  expect(product.read('app/brand.ts')).toContain('Every day');
 });
