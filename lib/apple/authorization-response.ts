@@ -1,21 +1,29 @@
+// Step 2 of a sign-in: the authorization response, which the browser brings back from Apple.
+// Step 3 is in identity-token.ts.
 import * as z from 'zod';
+import type { AppleConfig } from './client';
 import { Failure } from './failure';
 import { parseJson } from './json';
-import type { AppleConfig } from './client';
 import { cleanName, type Name } from './name';
 
-/** What Apple sends to the return URL, whether in a form, the query or the fragment. */
+/** The parameters that Apple sends to the redirect URI, in a form, the query or the fragment. */
 export const RESPONSE_FIELDS = ['state', 'code', 'id_token', 'user', 'error'];
 
-/** Nothing in it is verified yet. */
+/** It came through the browser, so anyone could have written it. Nothing in it is verified yet. */
 export interface AuthorizationResponse {
+  /** The `state` of the authorization request. */
   state: string;
+  /** The authorization code. It works once, for five minutes. */
   code: string | undefined;
+  /** Present if the response type is `code id_token`. */
   idToken: string | undefined;
+  /** Apple sends the name only at the user's first authorization, and never puts it in a token. */
   name: Name | undefined;
+  /** The only error that Apple documents is `user_cancelled_authorize`. */
   error: string | undefined;
 }
 
+/** Reads Apple's parameters. Throws `invalid_response` if one is repeated, or if `state` is missing. */
 export function parseAuthorizationResponse(parameters: URLSearchParams): AuthorizationResponse {
   // RFC 6749, section 3.1: a parameter appears at most once, and an empty one counts as absent.
   const repeated = RESPONSE_FIELDS.find((field) => parameters.getAll(field).length > 1);
@@ -35,13 +43,21 @@ export function parseAuthorizationResponse(parameters: URLSearchParams): Authori
 
 const userSchema = z.object({ name: z.looseObject({}) });
 
-/** `user` is unsigned, so only the name is taken from it. The email comes from the token. */
+/**
+ * Reads the name from the `user` parameter, or returns undefined if it has none. The parameter looks
+ * like `{"name":{"firstName":"Sam","lastName":"Sample"},"email":"sam@example.com"}`.
+ *
+ * It is not signed, so its email address could be anyone's. Take that from the ID token instead.
+ */
 export function parseUser(json: string): Name | undefined {
   const user = userSchema.safeParse(parseJson(json));
-  return user.data && cleanName(user.data.name);
+  return user.success ? cleanName(user.data.name) : undefined;
 }
 
-/** The code, provided that the response is a success and has all that we asked for. */
+/**
+ * Returns the authorization code of a successful response. Throws `cancelled` if the user cancelled,
+ * and `invalid_response` for any other error, or if something that we asked for is missing.
+ */
 export function requireCode(apple: AppleConfig, response: AuthorizationResponse): string {
   if (response.error === 'user_cancelled_authorize') {
     throw new Failure('cancelled', 'the person cancelled at Apple');

@@ -43,36 +43,45 @@ export const titles = {
   zh_HK: ['使用 Apple 登入', '使用 Apple 繼續'],
 } as const;
 
+/** One of Apple's locale codes, such as `pt_BR`. */
 export type AppleLocale = keyof typeof titles;
 
+/** Every locale that Apple has button images for. */
 export const appleLocales = Object.keys(titles) as AppleLocale[];
 
-/** Apple's code as an ordinary language tag. `Intl` knows that `iw` is `he`. */
+/** Turns Apple's code into a BCP 47 language tag. `Intl` replaces the old code `iw` with `he`. */
 export function toLanguageTag(locale: AppleLocale): string {
-  return new Intl.Locale(locale === 'vi_VI' ? 'vi-VN' : locale.replace('_', '-')).baseName;
+  // Apple writes VI for Vietnam, whose region code is VN.
+  if (locale === 'vi_VI') return 'vi-VN';
+  return new Intl.Locale(locale.replace('_', '-')).baseName;
 }
 
-/** Regions that write as another does. */
-const nearest: [RegExp, AppleLocale][] = [
+/** Apple's codes for Hebrew, and for the two written forms of Norwegian. */
+const APPLE_LANGUAGE_CODES: Record<string, string> = { he: 'iw', nb: 'no', nn: 'no' };
+
+/** Regions that have no image of their own, and are closer to another locale than to the default. */
+const REGIONAL_FALLBACKS: [RegExp, AppleLocale][] = [
   [/^zh-Hant-MO/, 'zh_HK'],
   [/^en-Latn-(AU|IE|IN|NZ|SG|ZA)/, 'en_GB'],
 ];
 
-/** Apple's closest locale, or undefined if it has none in that language. Throws on a bad tag. */
+/** Apple's closest locale, or undefined if it has none in that language. Throws if the tag is invalid. */
 export function closestLocale(languageTag: string): AppleLocale | undefined {
+  // maximize() fills in the likely script and region, so that zh-TW becomes zh-Hant-TW.
   const wanted = new Intl.Locale(languageTag).maximize();
-  const language = /^n[bn]$/.test(wanted.language) ? 'no' : wanted.language;
+  const language = APPLE_LANGUAGE_CODES[wanted.language] ?? wanted.language;
   const sameLanguage = appleLocales
-    .filter((locale) => locale.startsWith(`${language === 'he' ? 'iw' : language}_`))
+    .filter((locale) => locale.startsWith(`${language}_`))
     .map((locale) => ({ locale, tag: new Intl.Locale(toLanguageTag(locale)).maximize() }));
   const sameScript = sameLanguage.filter(({ tag }) => tag.script === wanted.script);
   return (
     sameScript.find(({ tag }) => tag.region === wanted.region)?.locale ??
-    nearest.find(([pattern]) => pattern.test(wanted.baseName))?.[1] ??
+    REGIONAL_FALLBACKS.find(([pattern]) => pattern.test(wanted.baseName))?.[1] ??
     (sameScript[0] ?? sameLanguage[0])?.locale
   );
 }
 
+/** Whether the text is a BCP 47 language tag, such as `de` or `pt-BR`. */
 export function isLanguageTag(text: string): boolean {
   try {
     return /^[a-z]{2,3}(-|$)/i.test(new Intl.Locale(text).baseName);
@@ -81,9 +90,12 @@ export function isLanguageTag(text: string): boolean {
   }
 }
 
-/** The best locale for an `Accept-Language` header, or else English. */
+/** Entries beyond this are ignored, so that a long header cannot cause much work. */
+const MAX_LANGUAGES = 20;
+
+/** The best of Apple's locales for an `Accept-Language` header. The fallback is `en_US`. */
 export function negotiateLocale(header: string | null): AppleLocale {
-  const preferences = (header ?? '').split(',', 20).map((entry) => {
+  const preferences = (header ?? '').split(',', MAX_LANGUAGES).map((entry) => {
     const [tag = '', weight = '1'] = entry.split(/;\s*q=/i);
     return { tag: tag.trim(), weight: Number(weight) };
   });

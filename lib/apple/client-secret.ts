@@ -2,8 +2,11 @@ import { SignJWT } from 'jose';
 import type { AppleConfig } from './client';
 
 /**
- * Apple's client secret is a JWT that we sign with the .p8. Made for each call, it can never expire
- * on a long-running server. The margins allow for a clock that differs from Apple's.
+ * Creates the `client_secret` for one request. Apple issues no fixed secret. You sign a JWT with your
+ * .p8 key instead, and it may be valid for up to six months.
+ *
+ * We sign a new one for each request, so there is no secret to renew. It is valid from a minute ago
+ * until five minutes from now, in case this server's clock differs from Apple's.
  */
 export function createClientSecret(apple: AppleConfig, clientId: string): Promise<string> {
   return new SignJWT()

@@ -1,90 +1,82 @@
+// Step 3 of a sign-in: verifying the ID token, which Apple calls the identity token.
+//
+// A sign-in brings up to two of them. One comes through the browser or the app, beside the code.
+// The other comes directly from Apple in step 4, the code exchange in token-endpoint.ts.
 import { createHash } from 'node:crypto';
 import { decodeJwt } from 'jose';
 import * as z from 'zod';
-import { Failure } from './failure';
 import type { AppleConfig } from './client';
+import { Failure } from './failure';
 import { verifyAppleJwt } from './jwt';
 
-/** Who signed in, as Apple vouches. */
+/** Who signed in, according to a verified ID token. */
 export interface Identity {
+  /** Apple's ID for the user. It is stable within your team, so identify users by it, never by email. */
   sub: string;
-  /** Present for 60 days after the app moves to another team. */
+  /** Links the user to their old `sub`, for 60 days after your app moves to another team. */
   transferSub: string | undefined;
   /** The token's audience: the Services ID, or an app's bundle ID. */
   clientId: string;
   issuedAt: Date;
+  /** Apple may send none. `isPrivate` means Hide My Email (a private relay address). */
   email: { address: string; verified: boolean; isPrivate: boolean } | undefined;
 }
 
-/** Apple sends its booleans as booleans or as strings, and leaves some out when false. */
-const flag = z
+/** Apple sends a boolean claim as `true` or as `"true"`, and may leave it out when it is false. */
+const booleanClaim = z
   .unknown()
   .optional()
   .transform((value) => value === true || value === 'true');
 
-const schema = z.object({
+const claimsSchema = z.object({
   sub: z.string().min(1).max(255),
   transfer_sub: z.string().nullish(),
   iat: z.number(),
   email: z.string().nullish(),
-  email_verified: flag,
-  is_private_email: flag,
+  email_verified: booleanClaim,
+  is_private_email: booleanClaim,
   nonce: z.string().optional(),
   c_hash: z.string().optional(),
   at_hash: z.string().optional(),
 });
 
-interface Expected {
+type Claims = z.infer<typeof claimsSchema>;
+
+interface ExpectedToken {
+  /** Which of the two tokens this is. It begins the reason of each failure. */
   label: 'id_token' | 'exchanged id_token';
+  /** The client IDs that the token may be for. */
   audiences: string[];
 }
 
-/** What ties a token to one sign-in. */
-interface Binding {
+/** The values that tie a token to one sign-in, so that it cannot be replayed in another. */
+interface ExpectedSignIn {
+  /** The `nonce` of the authorization request. */
   expectedNonce: string;
+  /**
+   * Accepts a token with no nonce, but never one with a wrong nonce. Apple does not promise a nonce in
+   * the exchanged token. Set this only if the first token has already matched the nonce and the code.
+   */
   isNonceOptional?: boolean;
-  /** Wrong values that a known slip produces, each with what the log should add. */
+  /** Wrong nonces that a known programming mistake produces, each with a hint for the log. */
   nonceMistakes?: Map<string, string>;
+  /** The authorization code, for the `c_hash` claim. */
   code: string;
+  /** The access token, for the `at_hash` claim. Pass it only for the exchanged token. */
   accessToken?: string;
 }
 
-/** Apple signed this for us, just now. That alone does not tie it to a sign-in that we began. */
-export function verifySignatureAndClaims(
-  apple: AppleConfig,
-  token: string,
-  { label, audiences }: Expected,
-): Promise<{ claims: z.infer<typeof schema>; audience: string }> {
-  return verifyAppleJwt(apple, token, {
-    label,
-    audiences,
-    schema,
-    requiredClaims: ['sub', 'iat', 'exp'],
-    // Apple's tokens live for a day, but the code that comes with them lives for five minutes.
-    maxTokenAge: '10 minutes',
-  });
-}
-
+/**
+ * Verifies that Apple recently issued this ID token, for you and for this sign-in, and returns who
+ * signed in. Throws `invalid_response`, or `apple_unavailable` if Apple's keys cannot be fetched.
+ */
 export async function verifyIdentityToken(
   apple: AppleConfig,
   token: string,
-  expected: Expected & Binding,
+  expected: ExpectedToken & ExpectedSignIn,
 ): Promise<Identity> {
   const { claims, audience } = await verifySignatureAndClaims(apple, token, expected);
-  const { expectedNonce, isNonceOptional, nonceMistakes, code, accessToken } = expected;
-
-  function compare(claim: 'nonce' | 'c_hash' | 'at_hash', value: string, hint = ''): void {
-    if (claims[claim] === value) return;
-    const fault = claims[claim] === undefined ? 'missing' : 'wrong';
-    throw new Failure('invalid_response', `${expected.label}: ${fault} ${claim}${hint}`);
-  }
-  if (!isNonceOptional || claims.nonce !== undefined) {
-    compare('nonce', expectedNonce, nonceMistakes?.get(claims.nonce ?? ''));
-  }
-  // A token that came through the device must name its code. One that came straight from Apple's
-  // token endpoint may leave out either hash (OpenID Connect Core 3.3.3.6).
-  if (!accessToken || claims.c_hash !== undefined) compare('c_hash', halfHash(code));
-  if (accessToken && claims.at_hash !== undefined) compare('at_hash', halfHash(accessToken));
+  checkBelongsToSignIn(claims, expected);
 
   const { email: address, email_verified: verified, is_private_email: isPrivate } = claims;
   return {
@@ -96,14 +88,57 @@ export async function verifyIdentityToken(
   };
 }
 
-function halfHash(value: string): string {
+/**
+ * Verifies that Apple recently issued this ID token for you. That is not enough to sign anyone in,
+ * because the token may be from another sign-in. For that, use `verifyIdentityToken`.
+ */
+export function verifySignatureAndClaims(
+  apple: AppleConfig,
+  token: string,
+  { label, audiences }: ExpectedToken,
+): Promise<{ claims: Claims; audience: string }> {
+  return verifyAppleJwt(apple, token, {
+    label,
+    audiences,
+    schema: claimsSchema,
+    requiredClaims: ['sub', 'iat', 'exp'],
+    // Apple's tokens expire after a day. A real sign-in is much younger, as its code lasts five minutes.
+    maxTokenAge: '10 minutes',
+  });
+}
+
+function checkBelongsToSignIn(claims: Claims, expected: ExpectedToken & ExpectedSignIn): void {
+  const { label, expectedNonce, isNonceOptional, nonceMistakes, code, accessToken } = expected;
+
+  function requireClaim(name: 'nonce' | 'c_hash' | 'at_hash', value: string, hint = ''): void {
+    if (claims[name] === value) return;
+    const fault = claims[name] === undefined ? 'missing' : 'wrong';
+    throw new Failure('invalid_response', `${label}: ${fault} ${name}${hint}`);
+  }
+
+  if (!isNonceOptional || claims.nonce !== undefined) {
+    requireClaim('nonce', expectedNonce, nonceMistakes?.get(claims.nonce ?? ''));
+  }
+
+  if (accessToken) {
+    // The exchanged token may leave out either hash (OpenID Connect Core, section 3.3.3.6).
+    if (claims.c_hash !== undefined) requireClaim('c_hash', leftHalfOfSha256(code));
+    if (claims.at_hash !== undefined) requireClaim('at_hash', leftHalfOfSha256(accessToken));
+  } else {
+    // This token came through the user's device, where someone could have swapped the code beside it.
+    requireClaim('c_hash', leftHalfOfSha256(code));
+  }
+}
+
+/** The form of the `c_hash` and `at_hash` claims (OpenID Connect Core, section 3.3.2.11). */
+function leftHalfOfSha256(value: string): string {
   return createHash('sha256').update(value).digest().subarray(0, 16).toString('base64url');
 }
 
-/** What a token says, unchecked. Never sign anyone in on the strength of it. */
+/** Reads a token's `sub` without verifying the token. Anyone can forge it, so never sign a user in by it. */
 export function readUnverifiedSub(token: string): string | undefined {
   try {
-    return schema.shape.sub.parse(decodeJwt(token).sub);
+    return claimsSchema.shape.sub.parse(decodeJwt(token).sub);
   } catch {
     return undefined;
   }

@@ -1,4 +1,4 @@
-/** Undefined for anything that is not JSON, which the schema that reads the result then refuses. */
+/** Like `JSON.parse`, but returns undefined for invalid JSON. Check the result with a schema. */
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);

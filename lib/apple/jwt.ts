@@ -1,49 +1,61 @@
-import { errors, jwtVerify, type JWTVerifyOptions } from 'jose';
+// The checks that ID tokens and notifications share, since both are JWTs that Apple signs.
+import { errors, type JWTPayload, jwtVerify, type JWTVerifyOptions } from 'jose';
 import type * as z from 'zod';
-import { Failure } from './failure';
 import type { AppleConfig } from './client';
+import { Failure } from './failure';
 import { appleKeys } from './keys';
 
+/** How far this server's clock may differ from Apple's. */
 export const CLOCK_TOLERANCE_SECONDS = 60;
 
-interface Expected<Claims> extends Pick<JWTVerifyOptions, 'maxTokenAge' | 'requiredClaims'> {
-  /** Which token this is, for the log. */
+interface ExpectedJwt<Claims> extends Pick<JWTVerifyOptions, 'maxTokenAge' | 'requiredClaims'> {
+  /** Which token this is. It begins the reason of each failure. */
   label: string;
+  /** The client IDs that the token may be for. Apple signs every developer's tokens with the same keys. */
   audiences: string[];
   schema: z.ZodType<Claims>;
 }
 
-/** What holds for everything that Apple signs: algorithm, signature, issuer, audience, times. */
+/**
+ * Verifies a JWT's algorithm, signature, issuer, audience and times, and parses its claims.
+ * Throws `invalid_response`, or `apple_unavailable` if Apple's keys cannot be fetched.
+ */
 export async function verifyAppleJwt<Claims>(
   apple: AppleConfig,
   token: string,
-  { label, audiences, schema, ...options }: Expected<Claims>,
+  { label, audiences, schema, ...options }: ExpectedJwt<Claims>,
 ): Promise<{ claims: Claims; audience: string }> {
-  const refuse = (reason: string): Failure =>
+  const invalid = (reason: string): Failure =>
     new Failure('invalid_response', `${label}: ${reason}`);
 
-  const { payload } = await jwtVerify(token, appleKeys(apple), {
-    algorithms: ['RS256'],
-    issuer: apple.origin,
-    audience: audiences,
-    clockTolerance: CLOCK_TOLERANCE_SECONDS,
-    ...options,
-  }).catch((error: unknown) => {
-    throw error instanceof Failure && error.code === 'apple_unavailable'
-      ? error
-      : refuse(explain(error));
-  });
+  let payload: JWTPayload;
+  try {
+    const verified = await jwtVerify(token, appleKeys(apple), {
+      // Fixed, so that a forged token cannot choose "none", or HS256 with the public key as its secret.
+      algorithms: ['RS256'],
+      issuer: apple.origin,
+      audience: audiences,
+      clockTolerance: CLOCK_TOLERANCE_SECONDS,
+      ...options,
+    });
+    payload = verified.payload;
+  } catch (error) {
+    if (error instanceof Failure && error.code === 'apple_unavailable') throw error;
+    throw invalid(describeRejection(error));
+  }
 
-  // jose is content if one audience is ours. OpenID Connect Core 3.1.3.7 refuses any other.
-  const [audience, ...others] = [payload.aud].flat();
-  if (!audience || others.length > 0) throw refuse('extra aud');
+  // jose accepts a list of audiences if one of them is ours. OpenID Connect Core, section 3.1.3.7,
+  // also requires us to reject audiences that we do not trust.
+  const [audience, ...otherAudiences] = [payload.aud].flat();
+  if (!audience || otherAudiences.length > 0) throw invalid('extra aud');
 
-  const { data: claims, error } = schema.safeParse(payload);
-  if (error) throw refuse(`malformed ${String(error.issues[0]?.path[0])}`);
-  return { claims, audience };
+  const parsed = schema.safeParse(payload);
+  if (!parsed.success) throw invalid(`malformed ${String(parsed.error.issues[0]?.path[0])}`);
+  return { claims: parsed.data, audience };
 }
 
-function explain(error: unknown): string {
+/** A reason for the log. jose's own errors carry the token's claims, which are personal data. */
+function describeRejection(error: unknown): string {
   if (error instanceof Failure) return error.reason;
   if (error instanceof errors.JWTExpired) return error.claim === 'exp' ? 'expired' : 'too old';
   if (error instanceof errors.JWTClaimValidationFailed) {

@@ -1,32 +1,58 @@
+// Apple's server-to-server notifications. Apple POSTs `{"payload":"<JWT>"}` to your notification URL
+// when a user changes something about your app in their Apple Account.
 import * as z from 'zod';
-import { parseJson } from './json';
 import { type AppleConfig, clientIdsOf } from './client';
+import { parseJson } from './json';
 import { verifyAppleJwt } from './jwt';
 
 const knownType = z.enum(['email-enabled', 'email-disabled', 'consent-revoked', 'account-deleted']);
 
 export interface AppleEvent {
+  /**
+   * - `email-enabled`, `email-disabled`: the user turned Hide My Email's forwarding on or off.
+   * - `consent-revoked`: the user stopped using their Apple Account with your app.
+   * - `account-deleted`: the user deleted their Apple Account.
+   */
   type: z.infer<typeof knownType>;
+  /** The user, as in their ID token. */
   sub: string;
+  /** When it happened. Apple can send an event more than once. */
   time: Date;
 }
 
-const rawEvent = z.object({
+const eventSchema = z.object({
   type: z.string(),
   sub: z.string().optional(),
   event_time: z.number().min(0).max(1e14).optional(),
 });
 
-// Apple documents an object, sends JSON inside a string, and once documented an array.
-const schema = z.object({
+/** Apple documents `events` as an object, sends it as a string of JSON, and once documented an array. */
+function toEventList(events: unknown): unknown[] {
+  const parsed = typeof events === 'string' ? parseJson(events) : events;
+  return Array.isArray(parsed) ? parsed : [parsed];
+}
+
+const claimsSchema = z.object({
   iat: z.number(),
-  events: z.preprocess(
-    (events) => [typeof events === 'string' ? parseJson(events) : events].flat(),
-    z.array(rawEvent),
-  ),
+  events: z.preprocess(toEventList, z.array(eventSchema)),
 });
 
-/** The events in a notification's `payload`, without those of a type that we do not know. */
+/** Apple documents `account-deleted`, and libraries that handle real events spell it `account-delete`. */
+function parseEventType(type: string): AppleEvent['type'] | undefined {
+  return type === 'account-delete' ? 'account-deleted' : knownType.safeParse(type).data;
+}
+
+/** Apple documents `event_time` in seconds, and sends it in milliseconds. */
+function parseEventTime(time: number): Date {
+  // 1e11 is the year 5138 in seconds, and 1973 in milliseconds, so no real time is ambiguous.
+  const isInSeconds = time < 1e11;
+  return new Date(isInSeconds ? time * 1000 : time);
+}
+
+/**
+ * Verifies a notification's `payload`, and returns its events. Events of an unknown type are left out.
+ * Throws `invalid_response`, or `apple_unavailable` if Apple's keys cannot be fetched.
+ */
 export async function verifyNotification(
   apple: AppleConfig,
   payload: string,
@@ -35,15 +61,14 @@ export async function verifyNotification(
     label: 'notification',
     audiences: clientIdsOf(apple),
     requiredClaims: ['iat', 'events'],
-    schema,
+    schema: claimsSchema,
   });
 
-  return claims.events.flatMap(({ type: spelling, sub, event_time: time = claims.iat }) => {
-    // Both spellings are in use.
-    const type = knownType.safeParse(
-      spelling === 'account-delete' ? 'account-deleted' : spelling,
-    ).data;
-    // Documented in seconds, sent in milliseconds. 1e11 is the year 5138 in one, 1973 in the other.
-    return type && sub ? { type, sub, time: new Date(time < 1e11 ? time * 1000 : time) } : [];
-  });
+  const events: AppleEvent[] = [];
+  for (const event of claims.events) {
+    const type = parseEventType(event.type);
+    if (!type || !event.sub) continue;
+    events.push({ type, sub: event.sub, time: parseEventTime(event.event_time ?? claims.iat) });
+  }
+  return events;
 }

@@ -1,12 +1,13 @@
-// A PEM file, however a dashboard or an editor left it: quoted, on one line, with \n escapes,
-// without its header lines, or as base64 of the whole.
+// Reads a PEM file from an environment variable. Dashboards and editors change such text in many ways:
+// they add quotes, join the lines, write \n for a line break, or drop the BEGIN and END lines.
 
+/** Decodes a whole PEM file that was encoded as base64. Any other text is returned unchanged. */
 export function unwrapPem(text: string): string {
   const decoded = Buffer.from(text, 'base64').toString();
   return decoded.includes('-----BEGIN') ? decoded : text;
 }
 
-/** Only the base64 between the header lines matters, so everything else is dropped. */
+/** Returns a PEM file's bytes. It ignores the BEGIN and END lines, escapes, white space and quotes. */
 export function pemToDer(pem: string): Buffer {
   return Buffer.from(pem.replace(/-----[A-Z ]+-----|\\+[nr]|[\s"'`]/g, ''), 'base64');
 }

@@ -1,10 +1,13 @@
+// Step 4 of a sign-in: exchanging the authorization code for tokens, from server to server.
+// The refresh token that it returns is later checked, and revoked, through the same API.
 import * as z from 'zod';
-import { Failure } from './failure';
-import { parseJson } from './json';
 import { type AppleConfig, callApple } from './client';
 import { createClientSecret } from './client-secret';
+import { Failure } from './failure';
+import { parseJson } from './json';
 
-const refusal = z.object({
+/** RFC 6749, section 5.2. Apple sends each of them with status 400, even `invalid_client`. */
+const errorResponse = z.object({
   error: z.enum([
     'invalid_grant',
     'invalid_client',
@@ -15,74 +18,105 @@ const refusal = z.object({
   ]),
 });
 
-const refreshed = z.object({ access_token: z.string().min(1) });
-const exchanged = refreshed.extend({ refresh_token: z.string().min(1), id_token: z.string() });
+const refreshResponse = z.object({ access_token: z.string().min(1) });
 
-/** Throws `invalid_grant` for a dead code or token, and `misconfigured` for any other refusal. */
-async function post(
-  apple: AppleConfig,
-  path: string,
-  form: { client_id: string } & Record<string, string>,
-): Promise<string> {
-  const { status, body } = await callApple(apple, path, {
-    form: { ...form, client_secret: await createClientSecret(apple, form.client_id) },
-    timeoutMs: 6000,
-  });
-  if (status === 200) return body;
+const exchangeResponse = refreshResponse.extend({
+  refresh_token: z.string().min(1),
+  id_token: z.string(),
+});
 
-  const error = status === 400 && refusal.safeParse(parseJson(body)).data?.error;
-  if (!error) throw new Failure('apple_unavailable', `${path} answered ${status}`);
-  throw new Failure(
-    error === 'invalid_grant' ? error : 'misconfigured',
-    `${path} answered ${error}`,
-  );
+interface CodeExchange {
+  /** The client ID that the code was issued to. */
+  clientId: string;
+  code: string;
+  /** The redirect URI of the authorization request. A native iOS sign-in has none. */
+  redirectUri?: string;
 }
 
-function parseTokens<Tokens>(body: string, schema: z.ZodType<Tokens>): Tokens {
-  const { data } = schema.safeParse(parseJson(body));
-  if (!data) throw new Failure('apple_unavailable', '/auth/token answered with no tokens');
-  return data;
+interface RefreshToken {
+  /** The client ID that the token was issued to. */
+  clientId: string;
+  refreshToken: string;
 }
 
-/** `redirectUri` is the one that the authorization had. A native sign-in has none. */
+/**
+ * Exchanges an authorization code for tokens. Apple accepts a code only once, which stops a replay of
+ * the whole response. Verify the returned `id_token`, and store the `refresh_token`.
+ *
+ * Throws `invalid_grant` if the code is used or expired, `misconfigured` if Apple rejects your
+ * credentials, and `apple_unavailable` in an outage.
+ */
 export async function exchangeCode(
   apple: AppleConfig,
-  { clientId, code, redirectUri }: { clientId: string; code: string; redirectUri?: string },
-): Promise<z.infer<typeof exchanged>> {
-  const body = await post(apple, '/auth/token', {
+  { clientId, code, redirectUri }: CodeExchange,
+): Promise<z.infer<typeof exchangeResponse>> {
+  const body = await postWithClientSecret(apple, '/auth/token', {
     client_id: clientId,
     grant_type: 'authorization_code',
     code,
     ...(redirectUri && { redirect_uri: redirectUri }),
   });
-  return parseTokens(body, exchanged);
+  return parseTokens(body, exchangeResponse);
 }
 
-/** Returns if Apple still honours the token. Apple allows this once a day for a user. */
+/**
+ * Checks that Apple still accepts a refresh token. Apple allows this once a day for each user.
+ *
+ * Throws `invalid_grant` if it does not. The user may have revoked your app, or may only have changed
+ * their Apple password, so end their sessions but keep their account.
+ */
 export async function checkRefreshToken(
   apple: AppleConfig,
-  { clientId, refreshToken }: { clientId: string; refreshToken: string },
+  { clientId, refreshToken }: RefreshToken,
 ): Promise<void> {
-  const body = await post(apple, '/auth/token', {
+  const body = await postWithClientSecret(apple, '/auth/token', {
     client_id: clientId,
     grant_type: 'refresh_token',
     refresh_token: refreshToken,
   });
-  parseTokens(body, refreshed);
+  parseTokens(body, refreshResponse);
 }
 
-/** Ends the person's consent, so that their next sign-in is a first one and brings the name. */
+/**
+ * Revokes the user's authorization of your app, which the App Store requires when an account is
+ * deleted. Their next sign-in counts as a first one, so Apple sends their name again.
+ */
 export async function revokeRefreshToken(
   apple: AppleConfig,
-  { clientId, refreshToken }: { clientId: string; refreshToken: string },
+  { clientId, refreshToken }: RefreshToken,
 ): Promise<void> {
-  const body = await post(apple, '/auth/revoke', {
+  const body = await postWithClientSecret(apple, '/auth/revoke', {
     client_id: clientId,
     token: refreshToken,
     token_type_hint: 'refresh_token',
   });
-  // Success is an empty 200. A page in its place is an outage, and the token is still alive.
-  if (/^\s*</.test(body)) {
-    throw new Failure('apple_unavailable', '/auth/revoke answered with a page');
-  }
+  // Success is a 200 with an empty body. An HTML page means an outage, and the token is still valid.
+  const isHtml = body.trimStart().startsWith('<');
+  if (isHtml) throw new Failure('apple_unavailable', '/auth/revoke answered with a page');
+}
+
+/** Returns the body of a 200 response, and turns any other response into a `Failure`. */
+async function postWithClientSecret(
+  apple: AppleConfig,
+  path: string,
+  form: { client_id: string } & Record<string, string>,
+): Promise<string> {
+  const clientSecret = await createClientSecret(apple, form.client_id);
+  const { status, body } = await callApple(apple, path, {
+    form: { ...form, client_secret: clientSecret },
+    timeoutMs: 6000,
+  });
+  if (status === 200) return body;
+
+  const error = status === 400 ? errorResponse.safeParse(parseJson(body)).data?.error : undefined;
+  if (!error) throw new Failure('apple_unavailable', `${path} answered ${status}`);
+  // Only invalid_grant is about this user's code or token. Any other error would hit every user.
+  const code = error === 'invalid_grant' ? 'invalid_grant' : 'misconfigured';
+  throw new Failure(code, `${path} answered ${error}`);
+}
+
+function parseTokens<Tokens>(body: string, schema: z.ZodType<Tokens>): Tokens {
+  const tokens = schema.safeParse(parseJson(body));
+  if (tokens.success) return tokens.data;
+  throw new Failure('apple_unavailable', '/auth/token answered with no tokens');
 }

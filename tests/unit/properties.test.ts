@@ -55,15 +55,31 @@ test('callback: accepted exactly when there is one state and nothing is repeated
   );
 });
 
+test('user: an ordinary name comes back as it was sent, without the unsigned email address', () => {
+  const part = fc.stringMatching(/^[A-Za-zÀ-Öあ-ん]([A-Za-zÀ-Öあ-ん' -]{0,40}[a-z])?$/);
+  const sent = fc.record(
+    { firstName: part, middleName: part, lastName: part },
+    { requiredKeys: ['lastName'] },
+  );
+  fc.assert(
+    fc.property(sent, fc.emailAddress(), (name, email) => {
+      const parsed = parseUser(JSON.stringify({ name, email }));
+      expect(parsed).toEqual({ firstName: null, middleName: null, ...name });
+    }),
+  );
+});
+
 test('user: a name is short, safe to store, and unchanged by a second cleaning', () => {
   const part = fc.oneof(anyText, fc.jsonValue());
   const named = fc
     .record({ name: fc.record({ firstName: part, lastName: part }) })
     .map(JSON.stringify);
+  let namesFound = 0;
   fc.assert(
     fc.property(fc.oneof(named, fc.json(), anyText), (json) => {
       const name = parseUser(json);
       if (!name) return;
+      namesFound++;
       for (const text of Object.values(name).filter(Boolean)) {
         expect([...text].length).toBeLessThanOrEqual(100);
         expect(text).not.toMatch(/[\p{Cc}\p{Cs}\u202a-\u202e]/u);
@@ -71,6 +87,7 @@ test('user: a name is short, safe to store, and unchanged by a second cleaning',
       expect(cleanName(name)).toEqual(name);
     }),
   );
+  expect(namesFound).toBeGreaterThan(100);
 });
 
 test('destination: always on this site, and fit for a header', () => {
