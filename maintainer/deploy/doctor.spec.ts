@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readAppleSettings } from '@/lib/settings/apple';
 import { checkApple } from '@/scripts/doctor/apple';
 import { examineDatabase } from '@/scripts/doctor/database';
@@ -32,10 +33,13 @@ async function expectDiagnosis(site, changes, ...phrases) {
   expect(result.status).toBe(1);
 }
 
-test('the doctor passes good settings, and prints what to paste into the portal', async ({
+test('the doctor passes good settings, and prints the version and what to paste into the portal', async ({
   site,
 }) => {
   const { status, output } = await doctor(site);
+  const { starter } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(output).toContain(`Starter version: ${starter.version}.`);
+  expect(readFileSync('docs/upgrading.md', 'utf8')).toContain(`## Version ${starter.version}\n`);
   expect(output).toMatch(/OK +com\.example\.web: a made-up code.*\nOK +com\.example\.ios: /);
   expect(output).toContain(`Return URL        ${site.url}/api/auth/apple/callback`);
   expect(output).toContain(`Notification URL  ${site.url}/api/auth/apple/notifications`);
@@ -68,12 +72,7 @@ test('the doctor lists the causes for a revoked key, sees a skewed clock, and sa
   site.apple.faults = { keyRevoked: true };
   await expectDiagnosis(site, {}, 'does not say why', 'the key was revoked');
   site.apple.faults = { clockOffsetSeconds: 900 };
-  await expectDiagnosis(
-    site,
-    {},
-    "behind Apple's, so tokens",
-    'the clock, above, is the likeliest',
-  );
+  await expectDiagnosis(site, {}, "behind Apple's, so tokens", 'the clock is wrong (see above)');
   site.apple.faults = { outages: { '/auth/keys': 'down' } };
   await expectDiagnosis(site, {}, 'cannot be reached', 'were not checked');
   await expectDiagnosis(site, { HTTPS_PROXY: 'http://127.0.0.1:1' }, 'NODE_USE_ENV_PROXY=1');

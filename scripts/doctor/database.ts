@@ -4,16 +4,16 @@ import { checkDatabase } from '@/lib/database/check';
 import { createClient } from '@/lib/database/client';
 import { createPool } from '@/lib/database/pool';
 import { toFailure } from '@/lib/http/failure';
+import { listMigrations } from '@/lib/next/migrations';
 import { type DatabaseSettings, readDatabaseSettings } from '@/lib/settings/database';
 import type { Env } from '@/lib/settings/fields';
 import type { PrismaClient } from '@/prisma/generated/client';
-import { listMigrations } from '../lib/migrations';
 import { isOnLoopback } from '../lib/which-database';
 import { checkExposure } from './exposure';
 import { fail, type Finding, ok, warn } from './finding';
 
-const BASELINE = `the database has other tables, and Prisma migrates only an empty schema (P3005).
-           Add schema=signin to the URL's query, to keep ours apart. Or baseline it:
+const BASELINE_ADVICE = `the database has other tables, and Prisma migrates only an empty schema (P3005).
+           Add schema=signin to the URL's query, to keep the starter's tables apart. Or baseline the database:
              1. Create the empty file prisma/migrations/0_existing/migration.sql, and commit it.
              2. npx prisma migrate resolve --applied 0_existing
            Then run npm run db:migrate`;
@@ -24,7 +24,7 @@ async function needsBaseline(client: PrismaClient, schema: string): Promise<bool
   return tables.length > 0 && !tables.some(({ name }) => name === '_prisma_migrations');
 }
 
-/** With the app's own client, and the readiness route's own check. */
+/** Runs the check of /api/health/ready, with the same kind of client that the server uses. */
 async function findFault(database: DatabaseSettings): Promise<string | undefined> {
   const pool = createPool(database, { isTimed: true });
   const client = createClient(database, { isTimed: true, pool });
@@ -33,15 +33,17 @@ async function findFault(database: DatabaseSettings): Promise<string | undefined
   } catch (error) {
     const { reason } = toFailure(error);
     const isUnmigrated = reason.includes('db:migrate');
-    return isUnmigrated && (await needsBaseline(client, database.schema)) ? BASELINE : reason;
+    return isUnmigrated && (await needsBaseline(client, database.schema))
+      ? BASELINE_ADVICE
+      : reason;
   } finally {
     // Prisma's $disconnect() leaves open a pool that it was given.
     await pool.end();
   }
 }
 
-function findWeakness(database: DatabaseSettings): string | undefined {
-  // With PGHOST and PGSSLMODE taken in.
+function findTlsWeakness(database: DatabaseSettings): string | undefined {
+  // This client never connects. It only applies pg's defaults, such as PGHOST and PGSSLMODE.
   const { host, ssl } = new Client(database.connection);
   if (isOnLoopback(database) || host.startsWith('/')) return undefined;
   if (!ssl) return 'is not encrypted';
@@ -50,6 +52,7 @@ function findWeakness(database: DatabaseSettings): string | undefined {
   return isUnchecked ? "does not check the server's certificate" : undefined;
 }
 
+/** Checks the database at each of these environment variables that is set. */
 export async function* examineDatabase(
   env: Env,
   names = ['DATABASE_URL', 'DATABASE_URL_UNPOOLED'],
@@ -57,7 +60,7 @@ export async function* examineDatabase(
   const schemas = new Set<string>();
   for (const name of names.filter((name) => env[name])) {
     const { database, problems } = readDatabaseSettings(env, name);
-    // The settings' own list has the problems of the first.
+    // The problems of DATABASE_URL are reported with those of the other environment variables.
     if (name !== 'DATABASE_URL') {
       yield* problems.map((found) => fail(`${found.name} ${found.problem}`));
     }
@@ -65,11 +68,13 @@ export async function* examineDatabase(
     schemas.add(database.schema);
 
     const fault = await findFault(database);
-    yield fault
-      ? fail(`${name} cannot store a sign-in: ${fault.replace('the database: ', '')}.`)
-      : ok(`${name} connects, has every migration, gives dates rightly and takes writes.`);
-    if (!fault && name === 'DATABASE_URL') yield* checkExposure(database);
-    const weakness = !fault && findWeakness(database);
+    if (fault) {
+      yield fail(`${name} cannot store a sign-in: ${fault.replace('the database: ', '')}.`);
+      continue;
+    }
+    yield ok(`${name} connects, has every migration, returns correct dates and accepts writes.`);
+    if (name === 'DATABASE_URL') yield* checkExposure(database);
+    const weakness = findTlsWeakness(database);
     if (weakness) {
       yield warn(
         `${name} leads to another machine, and ${weakness}. Use sslmode=verify-full in the URL's query, and if the host has its own certificate authority, set DATABASE_CA_CERT.`,
@@ -78,7 +83,7 @@ export async function* examineDatabase(
   }
   if (schemas.size > 1) {
     yield fail(
-      'DATABASE_URL and DATABASE_URL_UNPOOLED name different schemas. Give both the same.',
+      'DATABASE_URL and DATABASE_URL_UNPOOLED name different schemas. Use the same schema in both.',
     );
   }
 }

@@ -15,7 +15,7 @@ const OUR_TABLES = [
   '_prisma_migrations',
 ];
 
-/** Whom the data APIs of Supabase, Neon and PostgREST act as for anyone on the web. */
+/** The roles under which the data APIs of Supabase, Neon and PostgREST run requests from the web. */
 const WEB_ROLES = ['anon', 'authenticated', 'anonymous', 'web_anon'];
 
 const OPEN_TABLES = `
@@ -27,7 +27,7 @@ const OPEN_TABLES = `
       OR has_table_privilege(rolname, c.oid, 'DELETE'))
   ORDER BY 1, 2`;
 
-/** Some hosts grant every new table in `public` to those roles. */
+/** Reports our tables if those roles can use them. Some hosts grant them every new table in `public`. */
 export async function* checkExposure(settings: DatabaseSettings): AsyncGenerator<Finding> {
   const pool = createPool(settings, { isTimed: true });
   const { rows } = await pool
@@ -37,10 +37,10 @@ export async function* checkExposure(settings: DatabaseSettings): AsyncGenerator
 
   const roles = [...new Set(rows.map(({ role }) => role))];
   const tables = new Set(rows.map(({ table }) => tableName(table, settings.schema)));
-  const text = `The sign-in's tables are open to ${roles.join(' and ')}, so a data API can show emails to anyone.
+  const text = `The sign-in's tables are open to ${roles.join(' and ')}, so a data API could show users' email addresses to anyone.
            If there are no users yet, add schema=signin to both URLs' queries, and run npm run db:migrate.
            That would leave existing users behind. To keep them, run this instead:
              REVOKE ALL ON ${[...tables].join(', ')} FROM PUBLIC, ${roles.map(escapeIdentifier).join(', ')};`;
-  // The host's data API may be off, which we cannot see.
+  // The host's data API may be turned off. We cannot see that, so this does not stop a deployment.
   yield { level: 'fail', text, mayDeploy: true };
 }

@@ -1,8 +1,9 @@
+/** One line of the doctor's report. */
 export interface Finding {
   /** `unknown` is something that could not be checked. Only `fail` makes the doctor exit non-zero. */
   level: 'ok' | 'fail' | 'warn' | 'unknown';
   text: string;
-  /** A failure that need not stop a deployment. */
+  /** Marks a failure that does not stop a build on Vercel. */
   mayDeploy?: boolean;
 }
 

@@ -6,7 +6,7 @@ import { fail, type Finding, ok } from './finding';
 
 const DESTINATION = 'https://made-up-by-the-doctor.invalid';
 
-/** Plays Apple towards the relay, and does not follow its answer. */
+/** Posts a made-up authorization response to the preview relay, and sees where it would redirect. */
 export async function checkRelay(env: Env, relayUrl: string, secret: string): Promise<Finding> {
   const claims = { destination: DESTINATION, random: '' };
   const state = await signState(secret, claims, new Date(Date.now() + MINUTE));
@@ -17,22 +17,24 @@ export async function checkRelay(env: Env, relayUrl: string, secret: string): Pr
     redirect: 'manual',
     signal: AbortSignal.timeout(15 * SECOND),
   }).catch(() => undefined);
-  if (!response) return fail(`The relay at ${relayUrl} does not answer.`);
+  if (!response) return fail(`The preview relay at ${relayUrl} does not respond.`);
 
   const page = await response.text();
   if (response.headers.get('location')?.startsWith(`${DESTINATION}/`)) {
-    return ok('The relay has the same RELAY_SECRET, and another Services ID.');
+    return ok('The relay has the same RELAY_SECRET, and a different Services ID, as it should.');
   }
   if (response.status === 404) {
-    return fail('The relay is off. Set RELAY_SECRET there too, and deploy.');
+    return fail('The relay is off. Set RELAY_SECRET on that deployment too, and redeploy it.');
   }
-  if (page.includes('RELAY_SECRET')) return fail('The relay has another RELAY_SECRET.');
+  if (page.includes('RELAY_SECRET')) {
+    return fail('The relay has another RELAY_SECRET. Use the same value there and for previews.');
+  }
   if (page.includes('Services ID')) {
     return fail(
       "APPLE_CLIENT_ID is the relay's own. Previews need their own App ID, Services ID and key.",
     );
   }
   return fail(
-    `The relay answered ${response.status}. APPLE_RELAY_URL must be an address that neither redirects nor asks for a login.`,
+    `The relay responded with status ${response.status}. APPLE_RELAY_URL must be a URL that neither redirects nor asks for a login.`,
   );
 }

@@ -1,4 +1,4 @@
-// `npm run doctor`: checks the settings that `npm start` would use.
+// `npm run doctor`: checks the environment variables that `npm start` would use, and what they point to.
 import { readAppleSettings } from '@/lib/settings/apple';
 import { returnUrlOf } from '@/lib/settings/built';
 import { readDatabaseSettings } from '@/lib/settings/database';
@@ -12,23 +12,26 @@ import { examineDatabase } from './database';
 import { fail, type Finding, ok, unknown, warn } from './finding';
 import { checkRelay } from './relay';
 import { reviewSettings } from './settings';
+import { describeVersion } from './version';
 
 const { source } = chooseDatabase('production');
-// Vercel gives each preview its address, so for a preview's settings any will do.
+// Vercel sets VERCEL_URL for each preview deployment. Any value will do for checking the other variables.
 const env = normalizeEnv({ VERCEL_URL: 'a-preview.vercel.app', ...process.env });
 const appUrl = appUrlSchema.safeParse(env.APP_URL).data;
 const relayUrl = appUrlSchema.safeParse(env.APPLE_RELAY_URL).data;
 const paths = await readPaths();
 const site = relayUrl ?? appUrl;
 const returnUrl = site && returnUrlOf(site, relayUrl, paths.basePath);
-const onSite = (path: string): string =>
-  relayUrl ? 'none, for a preview' : appUrl + paths.of(path);
 
-/** Each part is checked if its own settings allow, so that one run shows all that is wrong. */
+function describeUrl(path: string): string {
+  return relayUrl ? 'none, for a preview' : appUrl + paths.of(path);
+}
+
+/** Checks each part whose own environment variables are valid, so that one run shows every problem. */
 async function* examine(): AsyncGenerator<Finding> {
   const { problems } = readSettings(env);
   for (const { name, problem } of problems) yield fail(`${name} ${problem}`);
-  if (problems.length === 0) yield ok('The settings are complete and well formed.');
+  if (problems.length === 0) yield ok('The environment variables are complete and valid.');
 
   const { database } = readDatabaseSettings(env);
   if (database) console.log(describeDatabase(database, source));
@@ -42,7 +45,7 @@ async function* examine(): AsyncGenerator<Finding> {
 
   const { apple } = readAppleSettings(env);
   if (!apple) {
-    yield unknown('Apple was not asked, as its settings need fixing first.');
+    yield unknown('Apple was not contacted. Fix the APPLE_ variables above first.');
     return;
   }
   yield* reviewSettings(env, apple, returnUrl);
@@ -50,6 +53,7 @@ async function* examine(): AsyncGenerator<Finding> {
 }
 
 main(async () => {
+  console.log(describeVersion());
   for await (const { level, text } of examine()) {
     console.log(`${level.toUpperCase().padEnd(8)} ${text}`);
     if (level === 'fail') process.exitCode = 1;
@@ -60,12 +64,12 @@ Paste these into Apple's portal (see docs/apple-setup.md):
 
   Domain            ${new URL(returnUrl).hostname}
   Return URL        ${returnUrl}
-  Notification URL  ${onSite('/api/auth/apple/notifications')}
+  Notification URL  ${describeUrl('/api/auth/apple/notifications')}
 
-And this into your scheduler (see docs/deployment.md):
+Paste this into your scheduler (see docs/deployment.md):
 
-  Daily job URL     ${onSite('/api/cron')}
+  Daily job URL     ${describeUrl('/api/cron')}
 
 The doctor cannot see the portal or your host's dashboard. Only a real sign-in shows that these are
-registered, that the client ID is a Services ID, and that the deployed settings are the same.`);
+registered, that the client ID is a Services ID, and that the deployment has the same variables.`);
 });
