@@ -1,6 +1,6 @@
 import type { ButtonOptions } from '@/lib/apple/button';
 
-// Make it yours here. The colours are at the top of public/theme.css, and the icon is public/icon.svg.
+// This file is yours to change. For the colours and the icon, see docs/styling.md.
 
 export const appName = 'Starter';
 

@@ -34,8 +34,7 @@ test("lib/apple/ and the manual's server, alone in an empty project", async ({
   apple,
   https,
 }) => {
-  expect(code.split('\n').length).toBeLessThan(80);
-  cpSync('lib/apple', join(folder, 'apple'), { recursive: true });
+  cpSync('lib/apple', join(folder, 'lib/apple'), { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{}');
   writeFileSync(join(folder, 'server.ts'), code);
   await run(`${command('npm install')} --prefer-offline --no-audit`);

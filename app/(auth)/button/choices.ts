@@ -2,6 +2,7 @@ import {
   buttonEntries,
   buttonImageUrl,
   type ButtonOptions,
+  type ButtonParameter,
   buttonSize,
   buttonSrcSet,
   buttonTitle,
@@ -11,7 +12,14 @@ import { sitePath } from '@/lib/settings/built';
 
 type Query = Record<string, string | string[] | undefined>;
 
-/** The usable choices in the page's address, and a sentence for each that is not. */
+/** Turns a query parameter into the option's type. Invalid text is kept, so that it can be reported. */
+function parseValue(parameter: ButtonParameter, text: string | string[]): unknown {
+  if ('values' in parameter) return parameter.values.find((value) => `${value}` === text) ?? text;
+  const isWholeNumber = typeof text === 'string' && /^\d+$/.test(text);
+  return isWholeNumber ? Number(text) : text;
+}
+
+/** Reads the valid options from the page's query, and gives a sentence for each invalid one. */
 export function readChoices(query: Query): {
   options: ButtonOptions;
   problems: ReturnType<typeof findButtonProblems>;
@@ -19,29 +27,31 @@ export function readChoices(query: Query): {
   const given: Record<string, unknown> = {};
   for (const [name, parameter] of buttonEntries) {
     const text = query[name];
-    if (!text) continue;
-    if ('values' in parameter) {
-      given[name] = parameter.values.find((value) => `${value}` === text) ?? text;
-    } else given[name] = typeof text === 'string' && /^\d+$/.test(text) ? Number(text) : text;
+    if (text) given[name] = parseValue(parameter, text);
   }
   const problems = findButtonProblems(given);
-  const usable = Object.entries(given).filter(([name]) => !(name in problems));
-  return { options: Object.fromEntries(usable), problems };
+  const valid = Object.entries(given).filter(([name]) => !(name in problems));
+  return { options: Object.fromEntries(valid), problems };
 }
 
-/** Where a choice that Apple serves still goes against its design guidelines. */
+/** Advice for options that Apple serves an image for, but that go against its design guidelines. */
 export function guidelineNotes(options: ButtonOptions): string[] {
   const { color, border, variant } = options;
   const { width, height } = buttonSize(options);
-  return [
-    variant !== 'logo' && width < 140 && 'The button should be at least 140 wide.',
-    height < 44 && 'Apple recommends a height of 44, which is easier to tap.',
-    color === 'black' && 'A black button is for light pages only. Use white on a dark one.',
-    color === 'white' && !border && 'On a light page, a white button needs its border.',
-    color !== 'black' && border && 'On a dark page, use the white button without a border.',
-  ].filter((note) => typeof note === 'string');
+  const notes: string[] = [];
+  if (variant !== 'logo' && width < 140) notes.push('The button should be at least 140 wide.');
+  if (height < 44) notes.push('Apple recommends a height of 44, which is easier to tap.');
+  if (color === 'black') {
+    notes.push('A black button is for light pages only. Use white on a dark one.');
+  }
+  if (color === 'white' && !border) notes.push('On a light page, a white button needs its border.');
+  if (color !== 'black' && border) {
+    notes.push('On a dark page, use the white button without a border.');
+  }
+  return notes;
 }
 
+/** The code to paste into a React component. */
 export function toJsx(options: ButtonOptions): string {
   const props = Object.entries(options).map(([name, value]) =>
     typeof value === 'string' ? `${name}="${value}"` : `${name}={${value}}`,
@@ -49,12 +59,13 @@ export function toJsx(options: ButtonOptions): string {
   return ['<AppleButton', ...props, '/>'].join(' ');
 }
 
+/** The code to paste into a page that does not use React. */
 export function toHtml(options: ButtonOptions): string {
   const { width, height } = buttonSize(options);
-  const attribute = (urls: string): string => urls.replaceAll('&', '&amp;');
+  const escapeUrls = (urls: string): string => urls.replaceAll('&', '&amp;');
   return `<a href="${sitePath('/api/auth/apple')}">
   <img alt="${buttonTitle(options)}" width="${width}" height="${height}"
-    src="${attribute(buttonImageUrl(options))}"
-    srcset="${attribute(buttonSrcSet(options))}">
+    src="${escapeUrls(buttonImageUrl(options))}"
+    srcset="${escapeUrls(buttonSrcSet(options))}">
 </a>`;
 }

@@ -9,10 +9,10 @@ interface Props {
   problem: string | undefined;
 }
 
-/** An empty value stands for the default, which keeps the address short. */
+/** The field for one option. An empty value means the default, which keeps the page's URL short. */
 export function Control({ name, parameter, value, problem }: Props): ReactNode {
-  const fallback = String(parameter.default ?? 'automatic');
-  const shared = {
+  const defaultLabel = String(parameter.default ?? 'automatic');
+  const fieldProps = {
     id: name,
     name,
     defaultValue: value,
@@ -32,19 +32,22 @@ export function Control({ name, parameter, value, problem }: Props): ReactNode {
         )}
       </label>
       {'values' in parameter ? (
-        <select {...shared}>
-          <option value="">{fallback}</option>
+        <select {...fieldProps}>
+          <option value="">{defaultLabel}</option>
           {parameter.values
             .map(String)
-            .map((choice) => choice !== fallback && <option key={choice}>{choice}</option>)}
+            .filter((choice) => choice !== defaultLabel)
+            .map((choice) => (
+              <option key={choice}>{choice}</option>
+            ))}
         </select>
       ) : (
         <input
-          {...shared}
+          {...fieldProps}
           type="number"
           min={parameter.min}
           max={parameter.max}
-          placeholder={fallback}
+          placeholder={defaultLabel}
         />
       )}
       {problem && (

@@ -3,11 +3,15 @@
 import { useRouter } from 'next/navigation';
 import { type ComponentProps, type ReactNode, useState } from 'react';
 
-/** Puts every change into the address, and the server renders the rest. Without script it is a form. */
+/**
+ * Puts each change into the URL's query, from which the server renders the page again. Without
+ * JavaScript, it works as an ordinary GET form.
+ */
 export function LiveForm(props: ComponentProps<'form'>): ReactNode {
   const router = useRouter();
 
   function update(form: HTMLFormElement): void {
+    // Leave out the options that do not apply to the chosen variant.
     const variant = new FormData(form).get('variant') || 'center';
     const controls = form.querySelectorAll<HTMLInputElement>(
       `[data-variants~="${variant as string}"]`,
@@ -21,11 +25,17 @@ export function LiveForm(props: ComponentProps<'form'>): ReactNode {
   return <form {...props} noValidate onChange={(event) => update(event.currentTarget)} />;
 }
 
+/** Copies `text` to the clipboard. It says "Copied" until the text changes. */
 export function CopyButton({ label, text }: { label: string; text: string }): ReactNode {
   const [copied, setCopied] = useState<string>();
-  const copy = (): void => void navigator.clipboard.writeText(text).then(() => setCopied(text));
+
+  async function copy(): Promise<void> {
+    await navigator.clipboard.writeText(text);
+    setCopied(text);
+  }
+
   return (
-    <button className="button" onClick={copy} aria-live="polite">
+    <button className="button" onClick={() => void copy()} aria-live="polite">
       {copied === text ? 'Copied' : `Copy ${label}`}
     </button>
   );

@@ -11,10 +11,12 @@ import styles from './playground.module.css';
 export const metadata = { title: 'Button playground' };
 export * from '@/app/_components/blocking';
 
+/** Shows Apple's button with the options in the query, and the code that makes it. */
 export default async function Playground({ searchParams }: Props): Promise<ReactNode> {
   const query = await searchParams;
   const { options, problems } = readChoices(query);
-  const shown: typeof query = { ...query, locale: buttonLocale(options) };
+  const fieldValues: typeof query = { ...query, locale: buttonLocale(options) };
+  // An option of another variant is shown only if the URL sets it, so that its error can be seen.
   const controls = buttonEntries.filter(
     ([name, { variants }]) => variants.includes(options.variant ?? 'center') || problems[name],
   );
@@ -29,7 +31,7 @@ export default async function Playground({ searchParams }: Props): Promise<React
       <header>
         <h1>Button playground</h1>
         <p className="muted">
-          Every option of Apple’s button image. Your choices are in this page’s address, so you can
+          Every option of Apple’s button image. Your choices are in this page’s URL, so you can
           share it. <a href="?">Reset</a>
         </p>
       </header>
@@ -69,7 +71,7 @@ export default async function Playground({ searchParams }: Props): Promise<React
             key={name}
             name={name}
             parameter={parameter}
-            value={String(shown[name] ?? '')}
+            value={String(fieldValues[name] ?? '')}
             problem={problems[name]}
           />
         ))}
