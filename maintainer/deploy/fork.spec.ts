@@ -150,7 +150,7 @@ test("a fork of 1.2.0 with that version's example and its own colour upgrades, a
   await expectUpgraded(product);
   expect(existsSync(product.path('maintainer'))).toBe(true);
   // This builds the product, with its types, and migrates a new database.
-  expect(await product.shell('npx playwright test notes.spec colour.spec')).toMatch(
+  expect(await product.shell('npx playwright test notes.spec colour.spec --workers 1')).toMatch(
     /Building[^]*3 passed/,
   );
 });
