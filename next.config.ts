@@ -1,4 +1,4 @@
-// Yours to change. See docs/next.md for what withAuth adds.
+// This file is yours to change. docs/next.md lists what withAuth adds.
 import type { NextConfig } from 'next';
 import { withAuth } from './lib/next/with-auth';
 

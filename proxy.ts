@@ -1,9 +1,9 @@
-// Yours to change. Give authProxy your own proxy, if you have one. See docs/next.md.
+// Next.js middleware. This file is yours to change: pass your own proxy to authProxy. See docs/next.md.
 import { authProxy } from '@/lib/auth/proxy';
 
 export const proxy = authProxy();
 
-// To serve public pages at full speed, name them here too, as in (?!pricing$|blog/|_next/|…
+// The paths after `?!` skip the proxy. Add public pages there to serve them faster, as in `pricing$|blog/|`.
 export const config = {
   matcher: [
     '/((?!_next/|static/|icon.svg|theme.css|api/(?:auth|account|cron|health)(?:/|$)).*)',

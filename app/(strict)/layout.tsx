@@ -1,4 +1,4 @@
-// A page in this folder gets the strict policy, or does not render. See docs/strict.md.
+// A page in this folder renders with a strict Content Security Policy, or not at all. See docs/next.md.
 import { headers } from 'next/headers';
 import { connection } from 'next/server';
 import type { ReactNode } from 'react';

@@ -3,21 +3,22 @@
 import { useEffect } from 'react';
 import { announcePageLoad } from '@/lib/auth/client';
 
-const shown = new Set<string>();
+const shownPaths = new Set<string>();
 
-/** The browser's back-forward cache, and Next's own, would show an account whose session has ended. */
+/** Next.js restores a page from its cache on `popstate`, and the browser from its own on `pageshow`. */
 function reloadIfShownBefore(event: PopStateEvent | PageTransitionEvent): void {
-  if (!shown.has(location.pathname) || ('persisted' in event && !event.persisted)) return;
+  const isFreshLoad = 'persisted' in event && !event.persisted;
+  if (isFreshLoad || !shownPaths.has(location.pathname)) return;
   document.body.style.visibility = 'hidden';
   location.reload();
 }
 
-/** Put it on a private page, and Back asks the server again. */
+/** Put this on a private page. Back then reloads the page, and so shows nothing private after a sign-out. */
 export function FreshOnBack(): null {
   useEffect(() => {
     announcePageLoad();
-    shown.add(location.pathname);
-    // These stay, as they are for after the page has been left.
+    shownPaths.add(location.pathname);
+    // These listeners are never removed, because they are needed after the visitor has left the page.
     addEventListener('popstate', reloadIfShownBefore);
     addEventListener('pageshow', reloadIfShownBefore);
   });

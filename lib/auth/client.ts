@@ -1,110 +1,145 @@
 'use client';
 
+// The signed-in user in the browser. One store serves every component on the page.
 import { useSyncExternalStore } from 'react';
 import type { User } from '@/lib/account/user';
 import { sitePath } from '@/lib/settings/built';
 
 export { sitePath };
 
-/** A date among your `userFields` arrives as text. */
+/** The user travels as JSON, so a date among your `userFields` arrives as a string. */
 type AsJson<Row> = { [Name in keyof Row]: DateAsText<Row[Name]> };
 type DateAsText<Value> = Value extends Date ? string : Value;
 
+/** What `useUser()` knows about the visitor. */
 export interface UserState {
-  /** Null only when the server said "signed out". Undefined until it has answered at all. */
+  /** Undefined until the first response. Null only if the server said that nobody is signed in. */
   user: AsJson<User> | null | undefined;
+  /** True until the first request has ended. */
   isLoading: boolean;
-  /** The last request failed. `user` is what it was before. */
+  /** Set if the last request failed. `user` then keeps its earlier value. */
   error: Error | undefined;
 }
 
-const refresh = (): Promise<void> => (otherTabs?.postMessage(null), load());
-const LOADING: UserState & { refresh: typeof refresh } = {
-  user: undefined,
-  isLoading: true,
-  error: undefined,
-  refresh,
-};
+interface Snapshot extends UserState {
+  /** Fetches the user again, in this tab and in the others. Call it after you change the user's row. */
+  refresh: () => Promise<void>;
+}
+
+const LOADING: Snapshot = { user: undefined, isLoading: true, error: undefined, refresh };
 const listeners = new Set<() => void>();
-let state = LOADING;
-let latest: Promise<void> | undefined;
+let snapshot = LOADING;
+let latestRequest: Promise<void> | undefined;
 let otherTabs: BroadcastChannel | undefined;
-let isMarked = false;
+let expectsMarker = false;
 
 function publish(user: UserState['user'], error?: Error): void {
-  [state, latest] = [{ user, isLoading: false, error, refresh }, undefined];
+  snapshot = { user, isLoading: false, error, refresh };
+  latestRequest = undefined;
   for (const listener of listeners) listener();
+}
+
+function notifyOtherTabs(): void {
+  otherTabs?.postMessage(null);
+}
+
+function refresh(): Promise<void> {
+  notifyOtherTabs();
+  return loadUser();
+}
+
+// The marker is a cookie with no secret in it. The page sets it, and the server deletes it whenever the
+// user or the session changes. So the page notices a change made by a server action, a form or a fetch.
+
+function hasMarker(): boolean {
+  return document.cookie.includes('siwa.shown=');
+}
+
+function renewMarker(): void {
+  if (!hasMarker()) {
+    if (expectsMarker) notifyOtherTabs();
+    const isHttps = location.protocol === 'https:';
+    document.cookie = isHttps ? '__Host-siwa.shown=1; path=/; secure' : 'siwa.shown=1; path=/';
+  }
+  // This stays false in a browser that blocks cookies, which would otherwise fetch without end.
+  expectsMarker = hasMarker();
+}
+
+function loadIfMarkerIsGone(): void {
+  if (expectsMarker && !hasMarker()) void loadUser();
 }
 
 async function fetchUser(): Promise<UserState['user']> {
   const response = await fetch(sitePath('/api/auth/user'));
-  if (!response.ok) throw new Error(`The session check answered ${response.status}`);
-  return ((await response.json()) as Pick<UserState, 'user'>).user;
+  if (!response.ok) throw new Error(`The session check failed with status ${response.status}`);
+  const body = (await response.json()) as Pick<UserState, 'user'>;
+  return body.user;
 }
 
-// This cookie says only that a page shows the user. The server deletes it with each change, and so
-// a page learns of one, whether it came by a server action, a form or a fetch.
-const hasMark = (): boolean => document.cookie.includes('siwa.shown=');
-
-function noticeChange(): void {
-  if (isMarked && !hasMark()) void load();
-}
-
-async function load(): Promise<void> {
-  // With nobody to show it to, what is known is dropped, as it may be out of date.
-  if (listeners.size === 0) return void ([state, latest, isMarked] = [LOADING, undefined, false]);
-  if (!hasMark()) {
-    if (isMarked) otherTabs?.postMessage(null);
-    const isHttps = location.protocol === 'https:';
-    document.cookie = isHttps ? '__Host-siwa.shown=1; path=/; secure' : 'siwa.shown=1; path=/';
+async function loadUser(): Promise<void> {
+  if (listeners.size === 0) {
+    // No component shows the user. Forget what is known, so that the next one gets nothing stale.
+    snapshot = LOADING;
+    latestRequest = undefined;
+    expectsMarker = false;
+    return;
   }
-  isMarked = hasMark();
-  // An earlier request's answer may be from before the change.
+  renewMarker();
+  // An older request's response may be from before a change, so it waits for the latest one instead.
   const request: Promise<void> = fetchUser().then(
-    (user) => (request === latest ? publish(user) : latest),
-    (error: Error) => (request === latest ? publish(state.user, error) : latest),
+    (user) => (request === latestRequest ? publish(user) : latestRequest),
+    (error: Error) => (request === latestRequest ? publish(snapshot.user, error) : latestRequest),
   );
-  return (latest = request);
+  latestRequest = request;
+  return request;
 }
 
-/** A sign-in ends by loading a page. That page tells the other tabs to ask again. */
+function loadIfVisible(): void {
+  if (!document.hidden) void loadUser();
+}
+
+/**
+ * Tells other tabs to fetch the user again, since every sign-in ends with a page load, and starts to
+ * watch for changes. It acts once for each document. `useUser()` and `<FreshOnBack>` call it for you.
+ */
 export function announcePageLoad(): void {
   if (otherTabs) return;
   otherTabs = new BroadcastChannel('siwa.page-load');
-  otherTabs.postMessage(null);
-  otherTabs.onmessage = () => void load();
+  notifyOtherTabs();
+  otherTabs.onmessage = () => void loadUser();
   for (const event of ['focus', 'online', 'visibilitychange']) {
-    addEventListener(event, () => void (document.hidden || load()));
+    addEventListener(event, loadIfVisible);
   }
-  // The second is for browsers without the first: any finished request may have changed a cookie.
-  (globalThis as { cookieStore?: EventTarget }).cookieStore?.addEventListener(
-    'change',
-    noticeChange,
-  );
-  new PerformanceObserver(noticeChange).observe({ type: 'resource' });
+  const { cookieStore } = globalThis as { cookieStore?: EventTarget };
+  cookieStore?.addEventListener('change', loadIfMarkerIsGone);
+  // Not every browser has `cookieStore`, so also look at the marker after each finished request.
+  new PerformanceObserver(loadIfMarkerIsGone).observe({ type: 'resource' });
 }
 
 function subscribe(listener: () => void): () => void {
   announcePageLoad();
   listeners.add(listener);
-  if (listeners.size === 1 && !latest) void load();
+  if (listeners.size === 1 && !latestRequest) void loadUser();
   return () => listeners.delete(listener);
 }
 
-/** The user, for display in a client component. All components on a page share one request. */
-export function useUser(): typeof state {
+/**
+ * The signed-in user, in a client component. It follows sign-ins, sign-outs and renames, in other tabs
+ * too, and all components on a page share one request. Use it for display only: the server must still check.
+ */
+export function useUser(): Snapshot {
   return useSyncExternalStore(
     subscribe,
-    () => state,
+    () => snapshot,
     () => LOADING,
   );
 }
 
-/** Resolves once `useUser()` says so. It rejects if the server was not reached. */
+/** Signs this browser out, without navigating. It resolves once `useUser()` is null, and rejects on failure. */
 export async function signOut(): Promise<void> {
   const response = await fetch(sitePath('/api/auth/sign-out'), { method: 'POST' });
-  if (!response.ok) throw new Error(`Signing out answered ${response.status}`);
+  if (!response.ok) throw new Error(`Signing out failed with status ${response.status}`);
   publish(null);
   announcePageLoad();
-  otherTabs?.postMessage(null);
+  notifyOtherTabs();
 }

@@ -1,16 +1,19 @@
 import { getConfig, isDevelopment } from '@/lib/config';
 
-/** For our routes and pages, and yours under the strict policy. */
+/** Sets the cache, referrer and HSTS headers of our routes and pages, and of your strict pages. */
 export function setPrivateHeaders(headers: Headers): void {
   headers.set('cache-control', 'no-store');
-  // Not no-referrer, with which browsers send `Origin: null` from our own forms.
+  // With `no-referrer`, browsers would send `Origin: null` from our own forms.
   headers.set('referrer-policy', 'same-origin');
   if (getConfig().isHttps) {
     headers.set('strict-transport-security', 'max-age=31536000; includeSubDomains');
   }
 }
 
-/** `hosts` may be loaded from and connected to. A script needs the nonce, wherever it is from. */
+/**
+ * A strict Content Security Policy (CSP). The page may load from, and connect to, this site and `hosts`.
+ * A script needs the nonce, wherever it comes from.
+ */
 export function contentSecurityPolicy(nonce: string, hosts: readonly string[] = []): string {
   const sources = ["'self'", ...hosts].join(' ');
   return [

@@ -1,26 +1,30 @@
-// What `withAuth` found in the project, written into the build. It is safe in the browser.
+// What `withAuth` found in the project, and wrote into the build. Client components may import this.
 
 /** The migrations that this build needs. */
 export const expectedMigrations = process.env.BUILT_WITH_MIGRATIONS?.split(',') ?? [];
 
-/** False while the sign-in page stands in at `/`. */
+/** False while `/` shows the sign-in page, because you have not written a home page yet. */
 export const hasHomePage = process.env.BUILT_WITH_HOME_PAGE === 'true';
 
-/** Next's options of these names. */
+/** The options with these names in next.config.ts. */
 export const routing = {
   basePath: process.env.BUILT_WITH_BASE_PATH ?? '',
   trailingSlash: process.env.BUILT_WITH_TRAILING_SLASH === 'true',
 };
 
-/** A path as a browser must ask for it. <Link> does this by itself; a plain link, form or fetch does not. */
+/**
+ * Applies `basePath` and `trailingSlash` to a path. Use it for an `<a>`, a form or `fetch()`.
+ * `<Link>` does not need it.
+ */
 export function sitePath(path: string, { basePath, trailingSlash } = routing): string {
   return path.replace(/^[^?#]*/, (pathname) => {
     if (!trailingSlash) return basePath && pathname === '/' ? basePath : basePath + pathname;
-    return basePath + pathname + (/(\/|\.\w+)$/.test(pathname) ? '' : '/');
+    const endsInSlashOrExtension = /(\/|\.\w+)$/.test(pathname);
+    return basePath + pathname + (endsInSlashOrExtension ? '' : '/');
   });
 }
 
-/** The return URL to register with Apple. `trailingSlash` leaves it alone: a browser follows a 308. */
+/** The return URL to register with Apple. It ignores `trailingSlash`, as browsers follow the 308. */
 export function returnUrlOf(
   appUrl: string,
   relayUrl: string | undefined,
@@ -29,7 +33,8 @@ export function returnUrlOf(
   return `${relayUrl ?? appUrl}${basePath}/api/auth/apple/${relayUrl ? 'relay' : 'callback'}`;
 }
 
+/** The option with this name in next.config.ts. */
 export const assetPrefix = process.env.BUILT_WITH_ASSET_PREFIX ?? '';
 
-/** The longest body that reaches a route of yours whole, through the proxy. */
+/** The largest request body, in bytes, that the proxy lets through to your routes. */
 export const proxiedBodyLimit = Number(process.env.BUILT_WITH_BODY_LIMIT);

@@ -4,6 +4,7 @@ import { usePathname } from 'next/navigation';
 import { type ReactNode, useLayoutEffect, useSyncExternalStore } from 'react';
 import { routing } from '@/lib/settings/built';
 
+/** Whether the browser loaded the current document from this path, rather than Next.js navigating to it. */
 function cameWithDocument(path: string): boolean {
   const loadedUrl = performance.getEntriesByType('navigation')[0]?.name ?? '';
   if (!loadedUrl.startsWith('http')) return true;
@@ -12,22 +13,28 @@ function cameWithDocument(path: string): boolean {
 
 function reloadIfMisplaced(event?: PopStateEvent): void {
   if (cameWithDocument(location.pathname)) return;
-  // On Back, this keeps Next from drawing that page here first.
+  // After Back, this stops Next.js from rendering the other page in this document first.
   event?.stopImmediatePropagation();
   location.reload();
 }
 
-/** <Link> leaves a link with a target to the browser. These pages cannot be in a frame. */
+/** <Link> lets the browser handle a link that has a target. `_top` is this tab: strict pages have no parent frame. */
 function leaveByPageLoad({ target }: Event): void {
   const link = target instanceof Element && target.closest('a');
   if (link && link.pathname !== location.pathname) link.target ||= '_top';
 }
 
-/** A document keeps the policy that it was loaded with. So each way in or out is a full page load. */
+const subscribeToNothing = (): (() => void) => () => {};
+
+/**
+ * Turns every navigation to or from a strict page into a full page load, because a document keeps the
+ * CSP that it was loaded with.
+ */
 export function OwnDocument({ children }: { children: ReactNode }): ReactNode {
   const path = routing.basePath + (usePathname() ?? '');
+  // This reads a value that only the browser has, without a hydration mismatch. On the server it is true.
   const isInPlace = useSyncExternalStore(
-    () => () => {},
+    subscribeToNothing,
     () => cameWithDocument(path),
     () => true,
   );
@@ -36,7 +43,7 @@ export function OwnDocument({ children }: { children: ReactNode }): ReactNode {
     reloadIfMisplaced();
     addEventListener('click', leaveByPageLoad, true);
     addEventListener('popstate', reloadIfMisplaced, true);
-    // For router.push() and redirect(). The listeners can stay, as the document will not.
+    // This catches router.push() and redirect(). The reload that follows also removes the listeners.
     return () => queueMicrotask(reloadIfMisplaced);
   }, [path]);
 

@@ -6,11 +6,13 @@ import { rules } from '@/lib/rules';
 import { assetPrefix } from '@/lib/settings/built';
 import { keysFor, randomToken } from '@/lib/settings/secrets';
 
-const sign = (nonce: string): string =>
-  createHmac('sha256', keysFor('strict')[0].bytes).update(nonce).digest('base64url');
+function signNonce(nonce: string): string {
+  const [key] = keysFor('strict');
+  return createHmac('sha256', key.bytes).update(nonce).digest('base64url');
+}
 
-/** Returns the policy for the response, and tells the page of it through the request's headers. */
-export function applyPolicy(request: Headers): string {
+/** Returns the strict CSP for the response, and passes its nonce to the page in the request headers. */
+export function applyPolicy(requestHeaders: Headers): string {
   const nonce = randomToken();
   const { buttonOrigin, apple } = getConfig();
   const assets = URL.parse(assetPrefix)?.origin ?? [];
@@ -18,22 +20,23 @@ export function applyPolicy(request: Headers): string {
   const policy = [
     contentSecurityPolicy(nonce, hosts),
     ["img-src 'self' data: blob:", buttonOrigin, ...hosts].join(' '),
-    // This covers redirects too, and the form that links Apple ends in one.
+    // `form-action` also applies to redirects, and the form that links Apple redirects to Apple.
     ["form-action 'self'", apple.origin, ...hosts].join(' '),
   ].join('; ');
 
-  // Next takes the nonce for its own scripts from the request's copy of the policy.
-  request.set('content-security-policy', policy);
-  request.set('x-nonce', nonce);
-  request.set('x-nonce-signature', sign(nonce));
+  // Next.js takes the nonce for its own scripts from the request's copy of the policy.
+  requestHeaders.set('content-security-policy', policy);
+  requestHeaders.set('x-nonce', nonce);
+  requestHeaders.set('x-nonce-signature', signNonce(nonce));
   return policy;
 }
 
-/** Outside the proxy, a client could send those headers itself. */
-export function requirePolicy(request: Headers): void {
-  if (request.get('x-nonce-signature') === sign(request.get('x-nonce') ?? '')) return;
+/** Throws unless the proxy applied the CSP. The nonce is signed, since a client could send one itself. */
+export function requirePolicy(requestHeaders: Headers): void {
+  const nonce = requestHeaders.get('x-nonce') ?? '';
+  if (requestHeaders.get('x-nonce-signature') === signNonce(nonce)) return;
   throw new Failure(
     'misconfigured',
-    "a page in app/(strict) got no policy. Reach it by its own path, within proxy.ts's matcher. If the page is new, restart npm run dev",
+    'a page in app/(strict) got no policy (CSP) from the proxy. Include its path in the matcher in proxy.ts, and do not rewrite another path to it. If the page is new, restart npm run dev',
   );
 }

@@ -12,12 +12,13 @@ export const generateMetadata = titled('signInTitle');
 export * from '@/app/_components/blocking';
 
 export default async function SignInPage({ searchParams }: Props): Promise<ReactNode> {
-  const [query, messages] = [await searchParams, await getMessages()];
+  const query = await searchParams;
+  const messages = await getMessages();
   const returnTo = safeDestination(query.return_to);
   const error = lookUp(messages, 'error', query.error);
   const deleted = lookUp(messages, 'deleted', query.deleted);
 
-  // An error must show even if the database is what failed.
+  // With an error to show, the session is not checked, because the database may be what failed.
   if (!error && (await getCurrentUser())) redirect(returnTo);
 
   return (
