@@ -1,9 +1,11 @@
+// The session of the current request, for pages, server actions and route handlers.
 import { io } from 'next/cache';
 import { headers } from 'next/headers';
 import { redirect, unauthorized } from 'next/navigation';
 import { cache } from 'react';
 import type { Session } from '@/lib/account/session-lookup';
-import { ownUrl, safeDestination, signInPath } from '@/lib/http/destination';
+import { getConfig } from '@/lib/config';
+import { ownUrl, safeDestination, signInPath, withQuery } from '@/lib/http/destination';
 import { Failure } from '@/lib/http/failure';
 import type { Caller } from '@/lib/http/origin';
 import { wantsPage } from '@/lib/http/respond';
@@ -12,57 +14,111 @@ import { identify } from './identify';
 
 export { identify };
 
+const newObjectPerRender = cache(() => ({}));
+
 /**
- * Next gives a function the request's headers, and not its method. Browsers send `Origin` with every
- * change. Some keep it when a form's POST is redirected to a page, but then they send no body.
+ * True in a server component, and false in a route handler or a server action. React's `cache`
+ * remembers a result only during a render, so only then do two calls return the same object.
  */
-export async function currentCaller(): Promise<Caller> {
-  const all = await headers();
-  const isPageLoad = all.get('sec-fetch-mode') === 'navigate' && !all.has('content-type');
-  return { method: all.has('origin') && !isPageLoad ? 'POST' : 'GET', headers: all };
+function isRendering(): boolean {
+  const first = newObjectPerRender();
+  const second = newObjectPerRender();
+  return first === second;
 }
 
-/** For pages, and your own routes. However often a page asks, it is one query. */
+/**
+ * The current request, for the CSRF check. Next.js provides its headers but not its method, so the
+ * method is inferred: browsers send `Origin` with every state-changing request. Rendering a page
+ * counts as a GET, since any site can cause that with a link.
+ */
+export async function currentCaller(): Promise<Caller> {
+  const requestHeaders = await headers();
+  const mayChangeState =
+    requestHeaders.has('origin') && !isRendering() && !isRedirectedPageLoad(requestHeaders);
+  return { method: mayChangeState ? 'POST' : 'GET', headers: requestHeaders };
+}
+
+/** Safari keeps the `Origin` of a form's POST on the GET that a 303 turns it into, as after a sign-in. */
+function isRedirectedPageLoad(requestHeaders: Headers): boolean {
+  // A form's POST always has a content type.
+  if (requestHeaders.has('content-type')) return false;
+  const mode = requestHeaders.get('sec-fetch-mode');
+  if (mode) return mode === 'navigate';
+
+  // Safari before 16.4 sends no Sec-Fetch-* headers, so a script's request without a body can look the
+  // same. Only Apple's origin is trusted here. The proxy knows the real method, and covers the others.
+  return (
+    requestHeaders.get('origin') === getConfig().apple.origin &&
+    wantsPage({ headers: requestHeaders }) &&
+    !requestHeaders.has('content-length') &&
+    !requestHeaders.has('transfer-encoding')
+  );
+}
+
+/** The current session, or null. It makes one query for each render, however often it is called. */
 export const getSession = cache(async (): Promise<Session | null> => {
   // With `cacheComponents`, a prefetch may read the cookie, but not the clock or the database.
   await io();
   return identify(await currentCaller());
 });
 
-/** React's cache remembers only while a page renders. */
-const perRender = cache(() => ({}));
-
-/** Sends a signed-out person to sign in and come back. A program gets 401. */
+/** The current session. Without one, a person is redirected to sign in, and an API client gets 401. */
 export async function requireSession(): Promise<Session> {
   const session = await getSession();
   if (session) return session;
+
   const request = await currentCaller();
-  // From the proxy, if it ran.
+  // authProxy() sets this header, so it is missing on paths outside the proxy's matcher.
   const path = request.headers.get('x-return-to');
-  const target = signInPath({ returnTo: safeDestination(path) });
+  const returnTo = safeDestination(path);
+  const signInPage = signInPath({ returnTo });
 
-  const isRendering = perRender() === perRender();
-  if (isRendering && path && isSamePage(path, target)) {
-    const reason =
-      'requireUser() ran on the sign-in page. Take it out of the layout above that page';
-    throw new Failure('misconfigured', reason);
+  if (isRendering()) {
+    if (path && isSamePage(path, signInPage)) {
+      const reason =
+        'requireUser() ran on the sign-in page. Take it out of the layout above that page';
+      throw new Failure('misconfigured', reason);
+    }
+    // The router could cache a redirect to the sign-in page. See app/api/auth/continue/route.ts.
+    if (isClientRouter(request)) {
+      redirect(withQuery('/api/auth/continue', path ? { return_to: returnTo } : {}));
+    }
+    redirect(signInPage);
   }
-  if (isRendering || request.headers.get('accept') === 'text/x-component') redirect(target);
 
-  const isPerson = path?.startsWith('/api/')
-    ? request.method === 'GET' && wantsPage(request)
-    : path || wantsPage(request);
-  // In a route, redirect() does not add the `basePath`.
-  return isPerson ? redirect(routing.basePath ? ownUrl(target) : target) : unauthorized();
+  const isServerAction = request.headers.get('accept') === 'text/x-component';
+  if (isServerAction) redirect(signInPage);
+  if (!isPerson(request, path)) unauthorized();
+  // In a route handler, redirect() does not add the `basePath`.
+  redirect(routing.basePath ? ownUrl(signInPage) : signInPage);
 }
 
-/** Whatever the query, and a language in front. */
+/**
+ * Whether a page is being rendered for a <Link> or a prefetch. Next.js hides its `rsc` header from us.
+ * Either header below is enough, since a CDN may remove the first and old Safari lacks the second.
+ */
+function isClientRouter(request: Caller): boolean {
+  if (wantsPage(request)) return false;
+  return request.headers.has('next-url') || request.headers.get('sec-fetch-dest') === 'empty';
+}
+
+/** Whether a route handler was opened by a person in a browser, rather than called by a program. */
+function isPerson(request: Caller, path: string | null): boolean {
+  if (!path) return wantsPage(request);
+  if (!path.startsWith('/api/')) return true;
+  return request.method === 'GET' && wantsPage(request);
+}
+
+/** Ignores the query, a trailing slash, and a locale at the start of `path`. */
 function isSamePage(path: string, target: string): boolean {
-  const [here = '', there] = [path, target].map((each) => each.replace(/\/?(\?.*)?$/, ''));
-  return here === there || (there !== '' && here.replace(/^\/[a-z]{2}(-\w+)*/, '') === there);
+  const pathnameOf = (url: string): string => url.replace(/\/?(\?.*)?$/, '');
+  const current = pathnameOf(path);
+  const wanted = pathnameOf(target);
+  const withoutLocale = current.replace(/^\/[a-z]{2}(-\w+)*/, '');
+  return current === wanted || (wanted !== '' && withoutLocale === wanted);
 }
 
-/** Our forms name the account that they were drawn for. A program need not. */
+/** Throws `account_changed` if a form's `account` field names another user. The field is optional. */
 export function checkFormAccount(form: URLSearchParams | undefined, { user }: Session): void {
   if (form?.getAll('account').some((id) => id !== user.id)) {
     const reason = 'that page was for another account than the one now signed in here';
@@ -70,6 +126,7 @@ export function checkFormAccount(form: URLSearchParams | undefined, { user }: Se
   }
 }
 
+/** The session for a state-changing request to one of our routes. It throws instead of redirecting. */
 export async function requireSessionForChange(
   request: Request,
   form?: URLSearchParams,

@@ -1,48 +1,79 @@
 import { type NextFetchEvent, type NextProxy, type NextRequest, NextResponse } from 'next/server';
-import { CACHE_HEADERS, CREDENTIALS } from '@/lib/http/limits';
+import { findNoStoreHeader, hasCredentials, isWithin, OUR_API_FOLDERS } from '@/lib/http/caching';
 import { policyOf } from '@/lib/settings/pages';
 
-/** For proxy.ts, around your own proxy if you have one. It never decides who is signed in. */
+/**
+ * Next.js middleware, for proxy.ts. It rejects cross-origin state-changing requests that carry the
+ * session cookie (CSRF), returns 413 for an oversized body, and records the URL that a visitor returns
+ * to after signing in. It does not protect pages: call `requireUser()` in each of them.
+ *
+ * @param yourProxy Your own proxy, if you have one. It runs after the checks, and may return any response.
+ */
 export function authProxy(
-  yours?: NextProxy,
+  yourProxy?: NextProxy,
 ): (request: NextRequest, event: NextFetchEvent) => Promise<Response> {
   return async (request, event) => {
     const { pathname, search } = request.nextUrl;
     const policy = policyOf(pathname);
-    let headers: Headers | Response | undefined;
+    let responseHeaders: Headers | undefined;
     if (policy || request.method !== 'GET') {
-      // Not at the top: Next loads the proxy before any first answer, and most need none of this.
+      // Next.js loads the proxy before its first response, and most requests need none of this code.
       const { guard } = await import('./guard');
-      headers = await guard(request, { policy, keepsBody: Boolean(yours) });
+      const result = await guard(request, { policy, keepsBody: Boolean(yourProxy) });
+      if (result instanceof Response) return result;
+      responseHeaders = result;
     }
-    if (headers instanceof Response) return headers;
 
-    // `requireUser()` can read the request's headers, and nothing else of it.
+    // requireUser() can read the request's headers, but neither its URL nor its method.
     request.headers.set('x-return-to', pathname + search);
-    const theirs = await yours?.(request, event);
-    const ours = NextResponse.next({ request: { headers: request.headers }, headers });
-    if (!theirs) return ours;
-    const isPrivate = CREDENTIALS.some(({ key, value }) =>
-      request.headers.get(key)?.match(`^${value}$`),
-    );
-    for (const [name, value] of isPrivate ? Object.entries(CACHE_HEADERS) : []) {
-      if (theirs.headers.has(name)) theirs.headers.set(name, value);
-    }
-    return merge(theirs, ours);
+    if (isPageLoadInOldSafari(request)) request.headers.delete('origin');
+
+    const returned = await yourProxy?.(request, event);
+    const ours = NextResponse.next({
+      request: { headers: request.headers },
+      headers: responseHeaders,
+    });
+    if (!returned) return ours;
+
+    // The headers of a response from fetch() or Response.redirect() are immutable. A copy's are not.
+    const yours = new Response(returned.body, returned);
+    const isOurRoute = OUR_API_FOLDERS.some((folder) => isWithin(pathname, folder));
+    if (policy || isOurRoute || hasCredentials(request.headers)) forbidStoring(yours.headers);
+    if (continuesToApp(yours)) addOurHeaders(yours.headers, ours.headers);
+    return yours;
   };
 }
 
-/** Next has no way to join two proxies' answers. tests/unit/guest.test.ts pins these names. */
-function merge(theirs: Response, ours: Response): Response {
-  const { headers } = theirs;
-  if (!headers.has('x-middleware-next') && !headers.has('x-middleware-rewrite')) return theirs;
-  // A proxy that passes on headers of its own has made them from the request's, which hold ours.
-  const passesHeadersOn = headers.has('x-middleware-override-headers');
-  for (const [name, value] of ours.headers) {
-    const isForRequest = name.startsWith('x-middleware-');
-    if (!isForRequest || (!passesHeadersOn && name !== 'x-middleware-next')) {
-      headers.set(name, value);
-    }
+/**
+ * After a redirect, Safari keeps the `Origin` of another site's form. Before 16.4 it sends no Sec-Fetch-*
+ * headers either, so `currentCaller` would take the request for a POST. Other browsers send no `Origin`.
+ */
+function isPageLoadInOldSafari({ method, headers }: Request): boolean {
+  if (method !== 'GET' || !headers.has('origin') || headers.has('sec-fetch-mode')) return false;
+  return headers.get('accept')?.includes('text/html') ?? false;
+}
+
+/** A proxy's headers replace those from `withAuth`, so any that allow caching have to be overwritten. */
+function forbidStoring(headers: Headers): void {
+  for (const name of [...headers.keys()]) {
+    const noStore = findNoStoreHeader(name);
+    if (noStore) headers.set(name, noStore.value);
   }
-  return theirs;
+}
+
+// Next.js has no API for combining two proxies, so these two functions use the undocumented headers of
+// NextResponse.next() and NextResponse.rewrite(). See maintainer/next-internals.md.
+
+function continuesToApp({ headers }: Response): boolean {
+  return headers.has('x-middleware-next') || headers.has('x-middleware-rewrite');
+}
+
+function addOurHeaders(yours: Headers, ours: Headers): void {
+  // If your proxy passes request headers on, it has copied them from the request, which includes ours.
+  const passesRequestHeaders = yours.has('x-middleware-override-headers');
+  for (const [name, value] of ours) {
+    if (name === 'x-middleware-next') continue;
+    if (passesRequestHeaders && name.startsWith('x-middleware-')) continue;
+    yours.set(name, value);
+  }
 }

@@ -1,91 +1,60 @@
-// The rules that `withAuth` gives to Next's `headers`. They hold in the proxy and out of it.
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { extname, join } from 'node:path';
+// The security headers that `withAuth` adds to the Next.js config. They apply with or without the proxy.
+// Next.js tries every rule on every request, so there are as few rules as possible.
+import { existsSync } from 'node:fs';
 import type { NextConfig } from 'next';
-import { CACHE_HEADERS, CREDENTIALS } from '../http/limits';
-import { escapePattern } from './pages';
 
-type Rule = Awaited<ReturnType<NonNullable<NextConfig['headers']>>>[number];
+export type HeaderRule = Awaited<ReturnType<NonNullable<NextConfig['headers']>>>[number];
 
-const list = (headers: Record<string, string>): Rule['headers'] =>
-  Object.entries(headers).map(([key, value]) => ({ key, value }));
+export function toHeaderList(headers: Record<string, string>): HeaderRule['headers'] {
+  return Object.entries(headers).map(([key, value]) => ({ key, value }));
+}
 
-/** Every rule costs every request a little, so there are as few as can be. */
-export function fixedHeaders(): Rule[] {
-  const appLinks = ['/.well-known/', '/'].map((folder) => `${folder}apple-app-site-association`);
+/** `nosniff` for every response, and the content type that Apple requires for universal links. */
+export function siteHeaders(): HeaderRule[] {
+  const associationFiles = [
+    '/.well-known/apple-app-site-association',
+    '/apple-app-site-association',
+  ].filter((path) => existsSync(`public${path}`));
   return [
-    { source: '/(.*)?', headers: list({ 'X-Content-Type-Options': 'nosniff' }) },
-    ...appLinks
-      .filter((path) => existsSync(`public${path}`))
-      .map((source) => ({ source, headers: list({ 'Content-Type': 'application/json' }) })),
+    { source: '/(.*)?', headers: toHeaderList({ 'X-Content-Type-Options': 'nosniff' }) },
+    ...associationFiles.map((source) => ({
+      source,
+      headers: toHeaderList({ 'Content-Type': 'application/json' }),
+    })),
   ];
 }
 
-/** Next serves /%61ccount as /account. Browsers encode no letter, digit or hyphen by themselves. */
-const DISGUISED = '.*%(?:2d|3\\d|[46][1-9a-f]|[57][\\da]).*';
+/**
+ * A path with a percent-encoded letter, digit or hyphen, which no browser writes by itself. Next.js
+ * serves /%61ccount as /account, but matches header rules against the encoded path.
+ */
+const NEEDLESSLY_ENCODED = '.*%(?:2d|3\\d|[46][1-9a-f]|[57][\\da]).*';
 
-/** For our pages. None of these can break a script. `paths` are patterns, from `findPages`. */
-export function pageHeaders(paths: string[]): Rule[] {
-  const below = paths.filter((path) => path !== '/').map((path) => path.slice(1));
-  const source = `/(${[...below, DISGUISED].join('|')})${paths.includes('/') ? '?' : ''}`;
+/** A rule's `source` for these paths, however they are encoded. Each is part of a regular expression. */
+export function sourceFor(paths: string[]): string {
+  const belowRoot = paths.filter((path) => path !== '/').map((path) => path.slice(1));
+  const source = `/(${[...belowRoot, NEEDLESSLY_ENCODED].join('|')})`;
+  return paths.includes('/') ? `${source}?` : source;
+}
+
+/** The headers for our pages. None of them can block a script in your layout. */
+export function pageHeaders(ownPaths: string[]): HeaderRule[] {
+  const source = sourceFor(ownPaths);
   return [
     {
       source,
-      headers: list({
+      headers: toHeaderList({
         'Content-Security-Policy': "frame-ancestors 'none'; object-src 'none'; base-uri 'none'",
-        // For when a policy of yours takes the place of that one.
+        // This still forbids framing if you replace the policy above with your own.
         'X-Frame-Options': 'DENY',
-        'Cache-Control': 'no-store',
         'Referrer-Policy': 'same-origin',
       }),
     },
     {
-      // A build does not know whether APP_URL is https. The proxy does, and adds this too.
+      // The build cannot know whether APP_URL is https. The proxy knows, and sends this header too.
       source,
       has: [{ type: 'header', key: 'x-forwarded-proto', value: 'https.*' }],
-      headers: list({ 'Strict-Transport-Security': 'max-age=31536000; includeSubDomains' }),
+      headers: toHeaderList({ 'Strict-Transport-Security': 'max-age=31536000; includeSubDomains' }),
     },
   ];
-}
-
-function listPublicFiles(): string[] {
-  const names = existsSync('public')
-    ? readdirSync('public', { recursive: true, encoding: 'utf8' })
-    : [];
-  return names
-    .filter((name) => statSync(join('public', name)).isFile())
-    .map((name) => name.replaceAll('\\', '/'));
-}
-
-/** Each file by name. Next limits a rule's length, so past that, by top folder and extension. */
-function publicPatterns(files: string[]): string[] {
-  const exact = (path: string): string => escapePattern(encodeURI(path));
-  if (files.map(exact).join('$|').length < 2500) return files.map(exact);
-  const kinds = files.map((file) => {
-    const [folder] = /^[^/]+\//.exec(file) ?? [];
-    if (!extname(file)) return exact(file);
-    return `${folder ? `${exact(folder)}.+` : '[^/]+'}${exact(extname(file))}`;
-  });
-  return [...new Set(kinds)];
-}
-
-/** No shared cache stores an answer to a request that has our cookie, or a token of our shape. */
-export function privateAnswers(
-  cacheable: string[],
-  assetPrefix = '',
-  files = listPublicFiles(),
-): Rule[] {
-  const assets =
-    URL.parse(assetPrefix, 'https://any.invalid')?.pathname.replace(/\/?$/, '/') ?? '/';
-  const exempt = [
-    `(?:${escapePattern(assets.slice(1))})?_next/(?:static/|image/?$)`,
-    ...publicPatterns(files).map((pattern) => `${pattern}$`),
-    ...cacheable.map((path) => `${escapePattern(path.replace(/^\/|\/$/g, ''))}(?:/|$)`),
-  ];
-  const source = `/((?!${exempt.join('|')}).+)${cacheable.includes('/') ? '' : '?'}`;
-  return CREDENTIALS.map((header) => ({
-    source,
-    has: [{ type: 'header', ...header }],
-    headers: list(CACHE_HEADERS),
-  }));
 }

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 
+/** The names of the project's Prisma migrations. */
 export function listMigrations(): string[] {
   return readdirSync('prisma/migrations', { withFileTypes: true })
     .filter((entry) => entry.isDirectory())

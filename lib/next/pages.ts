@@ -1,76 +1,137 @@
-// Which paths are our pages, and which are strict, is read from the folders in app/, wherever they are.
-import { readdirSync } from 'node:fs';
+// Reads the project's routes from its folders. This is how `withAuth` knows which paths are our pages
+// and which are strict, even after you move them, for example under [locale].
+import { existsSync, readdirSync } from 'node:fs';
 import type { Policy } from '../settings/pages';
 
 interface Pages {
+  /** Whether a page or route handler in app/ serves `/`. */
   hasHomePage: boolean;
-  /** The first pattern that matches a path gives its policy. */
+  /** Regular expressions for whole paths. The first that matches a path gives its policy. */
   patterns: [pattern: string, policy: Policy][];
-  /** The paths of the pages in (auth), as patterns. */
+  /** The paths of the pages in (auth), as parts of a regular expression. */
   ownPaths: string[];
 }
 
 interface Route {
+  /** A part of a regular expression, such as `/orders/[^/]+`. It is empty for the home page. */
   path: string;
-  order: string;
+  /** The rank of each segment, as a digit. Of two routes that match, Next.js takes the lower text. */
+  precedence: string;
   policy: Policy;
   isOurs: boolean;
 }
 
-export const escapePattern = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
-
-/** In the order that Next prefers them. */
-const segmentKinds: [kind: RegExp, pattern: string][] = [
-  [/^\[[^.[]/, '/[^/]+'],
-  [/^\[\.\.\./, '/.+'],
-  [/^\[\[/, '(?:/.*)?'],
-];
-
-function describe(folders: string[]): Route {
-  const segments = folders.filter((name) => !/^(\(.*\)|@.*)$/.test(name));
-  const kinds = segments.map((name) => segmentKinds.findIndex(([kind]) => kind.test(name)));
-  const parts = segments.map(
-    (name, index) =>
-      segmentKinds[kinds[index] ?? -1]?.[1] ?? `/${escapePattern(name.replace(/^%5F/, '_'))}`,
-  );
-  const isOurs = folders.includes('(auth)');
-  const policy = folders.includes('(strict)') ? 'strict' : isOurs ? 'auth' : null;
-  return { path: parts.join(''), order: kinds.map((kind) => kind + 1).join(''), policy, isOurs };
+/** Makes a regular expression match `text` literally. */
+export function escapePattern(text: string): string {
+  return text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
 }
 
-/** Above the group, a segment such as [locale] may be left out of the address, and added by a proxy. */
-function withoutPrefix(folders: string[]): string[][] {
+/** The paths of everything below a folder, or none if the folder does not exist. */
+export function listFolder(folder: string): string[] {
+  if (!existsSync(folder)) return [];
+  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  return paths.map((path) => path.replaceAll('\\', '/'));
+}
+
+const isDynamic = (folder: string): boolean => folder.startsWith('[');
+
+/** Route groups, such as (shop), and parallel routes, such as @modal, are not part of the URL. */
+const isInUrl = (folder: string): boolean => !/^(\(.*\)|@.*)$/.test(folder);
+
+function describeSegment(folder: string): { pattern: string; rank: number } {
+  if (folder.startsWith('[[...')) return { pattern: '(?:/.*)?', rank: 3 };
+  if (folder.startsWith('[...')) return { pattern: '/.+', rank: 2 };
+  if (isDynamic(folder)) return { pattern: '/[^/]+', rank: 1 };
+  // A folder's name starts with %5F when its URL starts with an underscore.
+  return { pattern: `/${escapePattern(folder.replace(/^%5F/, '_'))}`, rank: 0 };
+}
+
+function findPolicy(folders: string[]): Policy {
+  if (folders.includes('(strict)')) return 'strict';
+  return folders.includes('(auth)') ? 'auth' : null;
+}
+
+function describeRoute(folders: string[]): Route {
+  const segments = folders.filter(isInUrl).map(describeSegment);
+  return {
+    path: segments.map(({ pattern }) => pattern).join(''),
+    precedence: segments.map(({ rank }) => rank).join(''),
+    policy: findPolicy(folders),
+    isOurs: folders.includes('(auth)'),
+  };
+}
+
+/** For each page and route handler among the files of app/, the folders that lead to it. */
+function findRouteFolders(appFiles: string[]): string[][] {
+  // Private folders have no URL, and intercepting routes never serve a page load.
+  const isUnrouted = (name: string): boolean => /^(_|\(\.+\))/.test(name);
+  return appFiles
+    .map((file) => file.split(/[\\/]/))
+    .filter((parts) => /^(page|route)\.\w+$/.test(parts.at(-1) ?? '') && !parts.some(isUnrouted))
+    .map((parts) => parts.slice(0, -1));
+}
+
+/** A segment such as [locale] above our group may be missing from the URL, because a proxy adds it. */
+function withoutLocale(folders: string[]): string[][] {
   const group = folders.findIndex((name) => name === '(auth)' || name === '(strict)');
-  const rest = folders.filter((name, index) => index >= group || !name.startsWith('['));
+  const rest = folders.filter((name, index) => index >= group || !isDynamic(name));
   return rest.length < folders.length ? [rest] : [];
 }
 
-export function findPages(
-  files = readdirSync('app', { recursive: true, encoding: 'utf8' }),
-): Pages {
-  const folders = files
-    .map((file) => file.split(/[\\/]/))
-    .filter((parts) => /^(page|route)\.\w+$/.test(parts.at(-1) ?? ''))
-    // Private folders, and intercepting routes, which never answer a page load.
-    .filter((parts) => !parts.some((name) => /^(_|\(\.+\))/.test(name)))
-    .map((parts) => parts.slice(0, -1));
-  const real = folders.map(describe);
-  const hasHomePage = real.some(({ path }) => new RegExp(`^${path}/?$`).test('/'));
-  const signIn = !hasHomePage && real.find(({ path }) => path === '/sign-in');
+/** This avoids localeCompare, whose first call would add milliseconds to every start. */
+function byPrecedence(a: Route, b: Route): number {
+  if (a.precedence === b.precedence) return 0;
+  return a.precedence < b.precedence ? -1 : 1;
+}
 
-  const shortened = folders.flatMap(withoutPrefix).map(describe);
-  // Not localeCompare, whose first call takes milliseconds of every start.
-  const routes = [
-    ...(signIn ? [{ ...signIn, path: '', order: '', isOurs: true }] : []),
-    ...real,
-    ...shortened,
-  ].sort((a, b) => Number(a.order > b.order) - Number(a.order < b.order));
-  // Other routes are listed only where one of these patterns could swallow them.
-  const couldSwallow = routes.some(({ policy, order }) => policy && /[^0]/.test(order));
-  const listed = routes.filter(({ policy }) => policy || couldSwallow);
+/** Finds our pages and the strict pages among the files of app/. */
+export function findPages(appFiles = listFolder('app')): Pages {
+  const folders = findRouteFolders(appFiles);
+  const routes = folders.map(describeRoute);
+  const hasHomePage = routes.some(({ path }) => new RegExp(`^${path}/?$`).test('/'));
+
+  const signIn = routes.find(({ path }) => path === '/sign-in');
+  if (signIn && !hasHomePage) routes.unshift({ ...signIn, path: '', precedence: '', isOurs: true });
+  routes.push(...folders.flatMap(withoutLocale).map(describeRoute));
+  routes.sort(byPrecedence);
+
+  // A route without a policy needs an entry only if a dynamic route with a policy could match its path.
+  const hasDynamicPolicy = routes.some(
+    ({ policy, precedence }) => policy && /[^0]/.test(precedence),
+  );
+  const listed = routes.filter(({ policy }) => policy || hasDynamicPolicy);
   return {
     hasHomePage,
     patterns: listed.map(({ path, policy }) => [`^${path}/?$`, policy]),
     ownPaths: routes.filter(({ isOurs }) => isOurs).map(({ path }) => path || '/'),
   };
+}
+
+/** The URL segments of every route, in app/ and in the Pages Router's pages/. */
+export function listRoutes(
+  appFiles = listFolder('app'),
+  pagesFiles = listFolder('pages'),
+): string[][] {
+  const appRoutes = findRouteFolders(appFiles).map((folders) => folders.filter(isInUrl));
+  const pagesRoutes = pagesFiles
+    .filter((file) => /\.\w+$/.test(file))
+    .map((file) => file.replace(/(\/index)?\.\w+$/, '').split('/'));
+  return [...appRoutes, ...pagesRoutes];
+}
+
+/** Whether a route's first segment is dynamic, so that it also matches paths that start with /_next. */
+export function startsDynamic([first = '']: string[]): boolean {
+  return isDynamic(first);
+}
+
+/**
+ * Matches every path that one of these routes could serve. It ignores letter case, as header rules do.
+ * A dynamic first segment is optional here, because it may be a locale that a proxy adds.
+ */
+export function matchAnyRoute(routes: string[][]): RegExp {
+  const shortened = routes.filter(startsDynamic).map((segments) => segments.slice(1));
+  const paths = [...routes, ...shortened].map((segments) =>
+    segments.map((segment) => describeSegment(segment).pattern).join(''),
+  );
+  return new RegExp(`^(?:${paths.join('|')})$`, 'is');
 }

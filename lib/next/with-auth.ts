@@ -1,82 +1,106 @@
-// Next loads this file with its config, and knows no "@/".
+// Next.js loads this folder with its config, where "@/" does not resolve, so the imports are relative.
 import type { NextConfig } from 'next';
 import { MAX_PROXIED_BODY_BYTES } from '../http/limits';
 import { loadEnvFiles } from '../settings/env-files';
-import { fixedHeaders, pageHeaders, privateAnswers } from './headers';
+import { addCachingRules, missingAssetRewrites } from './caching';
+import { pageHeaders, siteHeaders } from './headers';
 import { listMigrations } from './migrations';
-import { findPages } from './pages';
+import { findPages, listRoutes } from './pages';
+import { describeLeftOut, listPublicFiles } from './public-files';
 
 interface Options {
-  /** Paths that keep their own cache headers for signed-in visitors too, with all below them. */
+  /**
+   * Paths that keep their own cache headers for signed-in visitors too, each with everything below it.
+   * List only paths whose responses are the same for everyone. `/` means the home page alone.
+   */
   cacheable?: `/${string}`[];
 }
 
-/** Next drops what it cannot hold of a body a chunk at a time, and the proxy must see the excess. */
-const SLACK = 128 * 1024;
+/**
+ * Next.js buffers a request body for the proxy, and silently drops whole chunks once the buffer is full.
+ * The buffer is this much larger than our limit, so that the proxy can see that a body is too long.
+ */
+const BODY_BUFFER_MARGIN = 128 * 1024;
 
+const BYTES_PER_UNIT: Record<string, number> = { k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
+
+/** Reads a size as Next.js takes it: a number of bytes, or text such as "50mb". */
 function toBytes(size: number | string): number {
   const [, number, unit = ''] = /^([\d.]+) *([kmg])?/i.exec(String(size)) ?? [];
-  return Number(number) * 1024 ** (unit ? 'kmg'.indexOf(unit.toLowerCase()) + 1 : 0);
+  return Number(number) * (BYTES_PER_UNIT[unit.toLowerCase()] ?? 1);
 }
 
-/** Adds what the sign-in needs to your Next config, and keeps all that you set. */
+/**
+ * Adds what the sign-in needs to your Next.js config: security headers, caching rules and a few options.
+ * It keeps your own options and returns a plain object, so wrap other plugins around it.
+ * docs/next.md lists everything that it sets.
+ */
 export function withAuth(config: NextConfig = {}, { cacheable = [] }: Options = {}): NextConfig {
   const isDevelopment = process.env.NODE_ENV === 'development';
   loadEnvFiles(isDevelopment ? 'development' : 'production');
   const appHost = URL.parse(process.env.APP_URL ?? '')?.hostname;
   const { hasHomePage, patterns, ownPaths } = findPages();
-  const standsIn = !hasHomePage && ownPaths.includes('/');
-  const held = config.experimental?.proxyClientMaxBodySize ?? MAX_PROXIED_BODY_BYTES + SLACK;
+  const showsSignInAtRoot = !hasHomePage && ownPaths.includes('/');
+  const bodyBuffer =
+    config.experimental?.proxyClientMaxBodySize ?? MAX_PROXIED_BODY_BYTES + BODY_BUFFER_MARGIN;
+  const bodyLimit = Math.max(toBytes(bodyBuffer) - BODY_BUFFER_MARGIN, toBytes(bodyBuffer) / 2);
 
   return {
     output: process.env.BUILD_STANDALONE ? 'standalone' : undefined,
     poweredByHeader: false,
-    // In query mode the callback's address holds Apple's code.
+    // With the response mode `query`, the callback's URL holds Apple's authorization code.
     logging: config.logging ?? { incomingRequests: { ignore: [/\/api\/auth\//] } },
-    // With this and agentUpgrade off, `next dev` writes no files of its own into the project.
+    // With this and `agentUpgrade` off, `next dev` writes no files of its own into the project.
     agentRules: false,
     ...config,
+    // lib/settings/built.ts and lib/settings/pages.ts read these.
     env: {
       ...config.env,
       BUILT_WITH_MIGRATIONS: listMigrations().join(','),
       BUILT_WITH_PAGES: JSON.stringify(patterns),
-      BUILT_WITH_HOME_PAGE: String(!standsIn),
+      BUILT_WITH_HOME_PAGE: String(!showsSignInAtRoot),
       BUILT_WITH_BASE_PATH: config.basePath ?? '',
       BUILT_WITH_TRAILING_SLASH: String(config.trailingSlash ?? false),
       BUILT_WITH_ASSET_PREFIX: config.assetPrefix ?? '',
-      BUILT_WITH_BODY_LIMIT: String(Math.max(toBytes(held) - SLACK, toBytes(held) / 2)),
-      // For an <AppleButton> in a client component.
+      BUILT_WITH_BODY_LIMIT: String(bodyLimit),
+      // An <AppleButton> in a client component loads its image from the simulator.
       ...(isDevelopment && { APPLE_SIMULATOR_URL: process.env.APPLE_SIMULATOR_URL ?? '' }),
     },
-    // Not compiling these brings the first page seconds sooner.
+    // In development, the first page arrives seconds sooner if these are not compiled.
     serverExternalPackages: [
       ...(config.serverExternalPackages ?? []),
       ...(isDevelopment ? ['zod', 'jose', 'iron-session', '@prisma/adapter-pg'] : []),
     ],
-    // Lets the development server answer through a tunnel.
+    // This lets the development server work through a tunnel.
     allowedDevOrigins: [...(config.allowedDevOrigins ?? []), ...(appHost ? [appHost] : [])],
     experimental: {
       agentUpgrade: false,
-      // A cold instance's first visitor would wait for every route to load.
+      // Otherwise the first visitor to a new instance waits for every route to load.
       preloadEntriesOnStart: false,
       ...config.experimental,
-      // For the 401 from requireUser().
+      // requireUser() needs this to respond with 401.
       authInterrupts: true,
-      proxyClientMaxBodySize: held,
+      proxyClientMaxBodySize: bodyBuffer,
     },
     async rewrites() {
       const yours = (await config.rewrites?.()) ?? [];
-      // The sign-in page stands in at / until you write app/page.tsx.
-      const ours = standsIn ? [{ source: '/', destination: '/sign-in' }] : [];
+      const ours = missingAssetRewrites(listRoutes());
+      if (showsSignInAtRoot) ours.push({ source: '/', destination: '/sign-in' });
       if (Array.isArray(yours)) return [...yours, ...ours];
       return { ...yours, afterFiles: [...(yours.afterFiles ?? []), ...ours] };
     },
-    // Of two values for one header, the later wins.
-    headers: async () => [
-      ...fixedHeaders(),
-      ...pageHeaders(ownPaths),
-      ...((await config.headers?.()) ?? []),
-      ...privateAnswers(cacheable, config.assetPrefix),
-    ],
+    async headers() {
+      const { rules, leftOut } = addCachingRules({
+        yourRules: (await config.headers?.()) ?? [],
+        cacheable,
+        assetPrefix: config.assetPrefix ?? '',
+        ownPaths,
+        routes: listRoutes(),
+        publicFiles: listPublicFiles(),
+      });
+      if (leftOut.length > 0 && !isDevelopment) console.warn(describeLeftOut(leftOut));
+      // The security headers come first, so that a rule of yours can replace them.
+      return [...siteHeaders(), ...pageHeaders(ownPaths), ...rules];
+    },
   };
 }

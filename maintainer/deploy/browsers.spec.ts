@@ -78,7 +78,10 @@ async function startFirefox(start, folder) {
 }
 
 for (const [name, startBrowser] of Object.entries({ WebKit: startWebKit, Firefox: startFirefox })) {
-  for (const setting of ['https', 'http', 'http and a service worker']) {
+  const settings = ['https', 'http', 'http and a service worker'];
+  // This imitates Safari before 16.4.
+  if (name === 'WebKit') settings.push('https and no Sec-Fetch headers');
+  for (const setting of settings) {
     test(`${name}, with ${setting}: cancel, sign-in and sign-out`, async ({
       launch,
       start,
@@ -86,13 +89,18 @@ for (const [name, startBrowser] of Object.entries({ WebKit: startWebKit, Firefox
       folder,
     }) => {
       test.setTimeout(120_000);
-      const gateway = await (setting === 'https' ? startTlsGateway(run, folder) : Gateway.start());
+      const gateway = await (setting.startsWith('https') ? startTlsGateway(run, folder) : Gateway.start());
       const url = gateway.origin.replace('127.0.0.1', 'localhost');
       const site = await launch({ APP_URL: url });
       site.person();
       gateway.targetPort = site.server.port;
       let accountLoads = 0;
       gateway.intercept = (request, response) => {
+        if (setting.includes('no Sec-Fetch')) {
+          for (const part of ['dest', 'mode', 'site', 'user']) {
+            delete request.headers[`sec-fetch-${part}`];
+          }
+        }
         if (request.url === '/account?tab=2') accountLoads++;
         if (request.url !== '/worker.js') return;
         response.setHeader('content-type', 'text/javascript');

@@ -1,7 +1,7 @@
 // One app, from options-app/, that uses Next's options and usual libraries all at once: basePath,
 // trailingSlash, assetPrefix, a pages/ folder, next-intl with our pages under [locale], and next-themes.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { act } from '@/tests/apple-simulator/account-settings';
 import { iosCredential, watchErrors, whileDatabaseIsDown } from '../e2e/fixtures';
 import { Gateway } from '@/tests/support/gateway';
@@ -12,6 +12,7 @@ const FIXED_POLICY = "frame-ancestors 'none'; object-src 'none'; base-uri 'none'
 
 test("Next's own options and its usual libraries", async ({
   browser,
+  request,
   folder,
   run,
   start,
@@ -25,14 +26,22 @@ test("Next's own options and its usual libraries", async ({
     `mkdir 'app/[locale]'; git mv 'app/(auth)' 'app/(strict)' 'app/[locale]/'
     git rm -q app/{layout,error,not-found}.tsx; cp -r maintainer/deploy/options-app/. .`,
   ]);
-  writeFileSync(
-    join(folder, 'public/plain.js'),
-    'var seen = window.name\nif (seen)\n  console.log("x")\n',
-  );
+  const photos = Array.from({ length: 5000 }, (_, i) => `photos/${i % 500}/${i}.png`);
+  for (const name of ['scripts/plain.js', 'static/default.png', ...photos]) {
+    const path = join(folder, 'public', name);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, 'var seen = window.name\nif (seen)\n  console.log("x")\n');
+  }
   const assets = await Gateway.start();
   const env = { ASSET_ORIGIN: assets.origin };
-  await run('npm run build', { env });
+  const built = await run('npm run build', { env });
+  expect(built.match(/^withAuth: .* of the files in public\/ uncached.*cacheable/gm)).toHaveLength(1);
   await run('npx eslint --max-warnings 0 app/api/me proxy.ts next.config.ts pages');
+
+  const productCheck = await run('npx playwright test tests/sign-in.spec', {
+    env: { ...env, TEST_POSTGRES_URL: process.env.TEST_POSTGRES_URL },
+  });
+  expect(productCheck).toContain('4 passed');
 
   const site = await Site.start(process.env.TEST_POSTGRES_URL, env, folder);
   const url = `${site.url}/app`;
@@ -122,7 +131,7 @@ test("Next's own options and its usual libraries", async ({
     for (const path of ['/', '/de/', '/api/hono/', '/en/private/']) {
       expect((await get(path, signedIn)).headers.get('cdn-cache-control'), path).toBe('no-store');
     }
-    expect((await get('/plain.js', signedIn)).headers.get('cache-control')).toBe(
+    expect((await get('/scripts/plain.js', signedIn)).headers.get('cache-control')).toBe(
       'public, max-age=0',
     );
     expect(await (await get('/api/me/', signedIn)).json()).toEqual({
@@ -132,6 +141,65 @@ test("Next's own options and its usual libraries", async ({
     });
     const forged = { ...signedIn, origin: 'https://other.example', 'x-request-method': 'GET' };
     expect((await get('/api/me/', forged, 'POST')).status).toBe(403);
+  });
+
+  await test.step("neither an exemption nor the adopter's headers make private data cacheable", async () => {
+    const signedIn = await cookie();
+    for (const [path, sent, status] of [
+      ['/de/static/me.png', signedIn, 200],
+      ['/photos/99/99.png', signedIn, 200],
+      ['/_next/static/me.png', signedIn, 404],
+      ['/_NEXT/static/me.png', signedIn, 404],
+      ['/api/me/', signedIn, 200],
+      ['/api/auth/user/', {}, 200],
+      ['/api/health/', {}, 200],
+    ]) {
+      const response = await get(path, sent);
+      expect([response.status, response.headers.get('cache-control')], path).toEqual([
+        status,
+        'no-store',
+      ]);
+    }
+    expect((await get('/api/me/')).headers.get('cache-control')).toBe('public, s-maxage=60');
+  });
+
+  await test.step('without Sec-Fetch-* headers, a page opens after a redirect, and a POST is refused', async () => {
+    const oldSafari = { ...(await cookie()), accept: 'text/html' };
+    // Node's fetch() would add Sec-Fetch-Mode. Playwright's client does not.
+    const status = async (path, origin, options) => {
+      const headers = { ...oldSafari, origin };
+      return (await request.fetch(url + path, { headers, maxRedirects: 0, ...options })).status();
+    };
+    for (const origin of [site.apple.origin, 'https://pay.example', 'null']) {
+      for (const path of ['/de/account/', '/en/private/']) {
+        expect(await status(path, origin), `${path} from ${origin}`).toBe(200);
+      }
+      for (const data of [undefined, 'a=1']) {
+        expect(await status('/api/me/', origin, { method: 'POST', data })).toBe(403);
+      }
+    }
+    expect(await status('/api/me/', site.apple.origin)).toBe(200);
+  });
+
+  await test.step('a link that was prefetched while signed out works after a sign-in in another tab', async () => {
+    for (const [name, path] of [
+      ['Inside the proxy', '/account/delete/'],
+      ['Outside the proxy', '/en/private/?tab=2'],
+    ]) {
+      const tab = await browser.newPage();
+      await tab.goto(`${url}/shop/`, { waitUntil: 'networkidle' });
+      const cookies = await page.context().cookies();
+      await tab.context().addCookies(cookies.filter((each) => each.name === 'siwa.session'));
+      // The router has cached the redirect. If it had not, this would never be requested.
+      const detour = tab.waitForRequest(
+        (sent) => sent.isNavigationRequest() && sent.url().includes('/api/auth/continue'),
+      );
+      await tab.getByRole('link', { name }).click();
+      await detour;
+      await expect(tab.getByRole('heading', { level: 1 })).toHaveText(/Delete|Samuel Sample/);
+      expect(tab.url()).toBe(url + path);
+      await tab.close();
+    }
   });
 
   await test.step('a strict page has its policy, or does not render', async () => {

@@ -1,13 +1,14 @@
 // withAuth and authProxy, beside a config and a proxy of the adopter's.
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { unstable_getResponseFromNextConfig } from 'next/experimental/testing/server';
 import { NextRequest, NextResponse } from 'next/server';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { runHook } from '@/lib/account/hooks';
 import { authProxy } from '@/lib/auth/proxy';
 import { sitePath } from '@/lib/settings/built';
-import { privateAnswers } from '@/lib/next/headers';
 import { withAuth } from '@/lib/next/with-auth';
-import { HAS_STRICT } from '../support/rules';
 import { validSettings } from './valid-settings';
 
 await vi.hoisted(async () => {
@@ -57,27 +58,6 @@ test("our cache headers beat the adopter's for a signed-in visitor, but not on a
   }
 });
 
-test.for([3, 5000])(
-  '%i files in public/ keep their caching, and a route beside them does not',
-  async (count) => {
-    const files = ['a (1) ü.txt', ...Array.from({ length: count }, (_, i) => `photos/${i}.png`)];
-    const config = { headers: () => privateAnswers([], '/cdn', files) };
-    const isPrivate = async (path) =>
-      (await headersOf(config, encodeURI(path), { cookie })).has('cache-control');
-    for (const path of [
-      `/${files[0]}`,
-      '/photos/2.png',
-      '/cdn/_next/static/a.js',
-      '/_next/image',
-    ]) {
-      expect(await isPrivate(path), path).toBe(false);
-    }
-    for (const path of ['/photos/mine', '/avatar/2.png', '/_next/data/a.json']) {
-      expect(await isPrivate(path), path).toBe(true);
-    }
-  },
-);
-
 const passedOn = (response, name) => response.headers.get(`x-middleware-request-${name}`);
 const withOwnHeader = ({ headers }) => ({
   request: { headers: new Headers([...headers, ['x-own', '1']]) },
@@ -94,7 +74,7 @@ test.for([
   expect(response.headers.get('x-middleware-override-headers')).toContain('x-return-to');
   expect(passedOn(response, 'x-return-to')).toBe('/pay/a%0Ab?c');
   expect(response.headers.get('referrer-policy')).toBe('same-origin');
-  if (HAS_STRICT) {
+  if (existsSync('lib/strict')) {
     expect(response.headers.get('content-security-policy')).toContain(
       `'nonce-${passedOn(response, 'x-nonce')}'`,
     );
@@ -121,6 +101,33 @@ test("the adopter's proxy can redirect and read the body, but not have a signed-
     'no-store',
   );
   expect((await send(cached)).headers.get('cdn-cache-control')).toBe('max-age=9');
+});
+
+test("the adopter's proxy can return what fetch() gave it, though its headers are immutable", async () => {
+  const upstream = createServer((request, response) => {
+    response.writeHead(201, { 'cache-control': 's-maxage=9', 'set-cookie': ['a=1', 'b=2'] });
+    request.pipe(response);
+  });
+  await once(upstream.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => upstream.close().closeAllConnections());
+  const proxy = authProxy(async (request) =>
+    fetch(`http://127.0.0.1:${upstream.address().port}`, {
+      method: 'POST',
+      body: await request.text(),
+    }),
+  );
+
+  for (const [path, headers, cacheControl] of [
+    ['/a', { cookie, origin: validSettings.APP_URL }, 'no-store'],
+    ['/api/auth/session', {}, 'no-store'],
+    ['/a', {}, 's-maxage=9'],
+  ]) {
+    const init = { method: 'POST', body: 'hello', headers };
+    const response = await proxy(new NextRequest(`https://example.com${path}`, init));
+    expect([response.status, await response.text()]).toEqual([201, 'hello']);
+    expect(response.headers.getSetCookie()).toEqual(['a=1', 'b=2']);
+    expect(response.headers.get('cache-control'), path).toBe(cacheControl);
+  }
 });
 
 test("under any matcher, Apple's POST passes, and another origin's does not", async () => {

@@ -1,4 +1,4 @@
-// What we rely on that Next does not promise. docs/next.md lists it all, with the other tests.
+// What we rely on that Next does not promise. maintainer/next-internals.md lists it all, with the other tests.
 import { forbidden } from 'next/navigation';
 import { expect, test, vi } from 'vitest';
 import { wrongOrigin } from '@/lib/http/origin';

@@ -10,6 +10,8 @@ const nextConfig: NextConfig = {
   env: { SHOP: 'Corner shop' },
   headers: async () => [
     { source: '/late', headers: [{ key: 'Cache-Control', value: 'public, s-maxage=600' }] },
+    { source: '/api/:path*', headers: [{ key: 'Cache-Control', value: 'public, s-maxage=60' }] },
+    { source: '/api/:path*', headers: [{ key: 'cache-control', value: 'public, s-maxage=60' }] },
   ],
   rewrites: async () => [{ source: '/en/buy', destination: '/en/pay/now' }],
 };

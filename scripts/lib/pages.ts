@@ -1,1 +1,0 @@
-export { findPages } from '../../lib/next/pages';
