@@ -7,6 +7,7 @@ import { Failure } from '@/lib/http/failure';
 import { seeOther, wantsPage } from '@/lib/http/respond';
 import { randomToken } from '@/lib/settings/secrets';
 import { type Attempt, type AttemptPurpose, type BrowserTarget, saveAttempt } from './attempt';
+import { isFromOtherHostName } from './canonical-host';
 import { checkFormAccount, requireSessionForChange } from './current-session';
 import { findBrowserSession, identifyBrowser } from './session-cookie';
 
@@ -47,6 +48,9 @@ export async function createTarget(request: Request, start: StartRequest): Promi
 
     case 'link': {
       const session = await requireSessionForChange(request, parameters);
+      if (isFromOtherHostName(request)) {
+        throw new Failure('unauthorized', "the session is not on APP_URL's host name");
+      }
       requireRecentSignIn(session, 'link');
       return { purpose, returnTo, userId: session.user.id, linkTo: session.tokenHash };
     }

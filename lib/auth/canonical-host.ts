@@ -22,6 +22,13 @@ export function redirectToCanonicalHost(request: Request): Response | undefined 
   return seeOther(absoluteUrl(`${withoutBasePath(pathname)}?${searchParams}`));
 }
 
+/** A POST cannot be redirected in that way, since its session cookie also belongs to the other host. */
+export function isFromOtherHostName({ headers }: Request): boolean {
+  const { appUrl, branchUrl } = getConfig();
+  const origin = headers.get('origin') ?? 'null';
+  return origin !== 'null' && origin !== appUrl && origin !== branchUrl;
+}
+
 /** Whether `request.url` includes the `basePath` depends on the host. */
 function withoutBasePath(pathname: string): string {
   const { basePath } = routing;

@@ -2,6 +2,7 @@ import { noAppleSub } from '@/lib/account/apple-link';
 import { sha256 } from '@/lib/settings/secrets';
 import { findPort } from '@/scripts/lib/processes';
 import { appWith, whileAppleFails } from '../e2e/fixtures';
+import { answer, parseQuery } from '@/tests/apple-simulator/authorize';
 import { createDatabase } from '@/tests/support/database';
 import { Server } from '@/tests/support/server';
 import { Site } from '@/tests/support/site';
@@ -9,7 +10,7 @@ import { Visitor } from '@/tests/support/visitor';
 import { expect, skipTypeCheck, test } from './helpers';
 
 /** The commit of each stored format. */
-const RELEASES = ['6792c59', '620ed33'];
+const RELEASES = ['6792c59', '620ed33', 'c960b9a'];
 
 for (const commit of RELEASES) {
   test(`what ${commit} stored opens, and its server works on the migrated database`, async ({
@@ -40,6 +41,7 @@ for (const commit of RELEASES) {
     await whileAppleFails(site, { '/auth/token': 503 }, () => unlucky.signIn(parked));
     await site.sql(`DELETE FROM "User" WHERE "firstName" = 'Parked'`);
     const underWay = await unlucky.authorize(parked);
+    const link = commit === 'c960b9a' ? await startLink(site) : undefined;
 
     await run('npm run db:migrate', { env, cwd: process.cwd() });
     const next = await new Server(await findPort(), site.settings).ready();
@@ -89,15 +91,35 @@ for (const commit of RELEASES) {
 
     await site.restart({}, '.');
     expect(await visitor.user()).toEqual(user);
+    const withLastSignIn = () => site.sql('SELECT FROM "User" WHERE "lastSignInAt" IS NOT NULL');
+    expect(await withLastSignIn()).toHaveLength(0);
     expect(await site.runDailyJob()).toMatchObject({
       done: true,
       tasks: { revocations: { revoked: 1 }, tokenChecks: { valid: 2 } },
     });
     for (const person of [early, during]) await site.signedIn(person);
+    expect(await withLastSignIn()).toHaveLength(2);
     expect(await unlucky.finish(underWay)).toBe('/account');
     expect(await unlucky.user()).toMatchObject({ firstName: 'Parked' });
     const signUps = () => site.server.logs().flatMap(({ isSignUp }) => isSignUp ?? []);
     await expect.poll(signUps).toEqual([false, false, true]);
+    if (link) {
+      expect(await link.visitor.finish(link.fields)).toBe('/account');
+      const { id } = await link.visitor.user();
+      expect(await (await site.signedIn(link.person)).user()).toMatchObject({ id });
+    }
     await site.stop();
   });
+}
+
+/** Someone who has no Apple Account linked gets as far as Apple's response to a link. */
+async function startLink(site) {
+  const visitor = await site.signedIn();
+  const { id } = await visitor.user();
+  await site.sql('DELETE FROM "AppleGrant" WHERE "userId" = $1', [id]);
+  await site.sql('UPDATE "User" SET "appleSub" = $1 WHERE id = $2', [noAppleSub(), id]);
+  const person = site.person({ firstName: 'Linking' });
+  const { headers } = await visitor.post('/api/auth/apple/link');
+  const request = parseQuery(new URL(headers.get('location')).search);
+  return { visitor, person, fields: answer(site.apple, request, person) };
 }

@@ -108,6 +108,16 @@ describe.for(['apple', 'google'])('%s', (method) => {
       headers: { 'x-forwarded-host': 'www.example.com' },
     });
     expect(onWww.headers.get('location')).toBe(`${site.url}${path}?account=a&moved=1`);
+    const linkOnWww = await visitor.fetch(linkPath, {
+      method: 'POST',
+      headers: {
+        origin: 'http://www.example.com',
+        'x-forwarded-host': 'www.example.com',
+        'sec-fetch-site': 'same-origin',
+        accept: 'text/html',
+      },
+    });
+    expect(linkOnWww.headers.get('location')).toBe(`${site.url}/?error=unauthorized`);
     expect(visitor.cookieHeader()).not.toContain('attempt');
   });
 });
