@@ -69,7 +69,7 @@ export default defineConfig(
   { files: [...ownLib, ...ownApp, ...ownTools], ignores: [testFiles], ...strictRules },
   {
     files: [...ownLib, ...ownApp],
-    ignores: [testFiles, 'lib/config.ts', 'lib/next/**', 'lib/settings/{built,env-files,pages}.ts'],
+    ignores: [testFiles, 'lib/config.ts', 'lib/next/**', 'lib/settings/{built,pages}.ts'],
     rules: {
       'no-restricted-properties': [
         'error',

@@ -20,8 +20,9 @@ export function linkPackages(folder) {
 
 /** A build there then compiles, and checks the types of, only what differs from ours. */
 export function lendBuildCache(folder) {
-  const path = '.next/cache';
-  if (existsSync(path)) cpSync(path, join(folder, path), { recursive: true });
+  for (const path of ['.next/cache', 'tsconfig.tsbuildinfo'].filter(existsSync)) {
+    cpSync(path, join(folder, path), { recursive: true });
+  }
 }
 
 /** This checkout as it is now, without its settings. */

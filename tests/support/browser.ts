@@ -1,4 +1,4 @@
-/** Playwright's own list, which a second --disable-features replaces. */
+/** Playwright disables these. A second --disable-features replaces its list, so we repeat them. */
 const OFF_IN_PLAYWRIGHT = [
   'AimEnabled',
   'AvoidCorsURLLoaderRestartOnRedirect',
@@ -17,16 +17,21 @@ const OFF_IN_PLAYWRIGHT = [
   'ThirdPartyStoragePartitioning',
 ];
 
-/** Each window would load Chrome's own address bar as web pages, which costs more than most tests. */
-const UNSEEN = ['InitialWebUI', 'WebUIOmniboxAimPopup', 'WebUIOmniboxPopup', 'WebUIReloadButton'];
+/** With these, each window loads Chrome's address bar as web pages, which takes longer than most tests. */
+const BROWSER_UI = [
+  'InitialWebUI',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxPopup',
+  'WebUIReloadButton',
+];
 
-/** With these and site isolation off, a tab keeps its process. The rules for cookies and origins stay. */
+/** Without these and site isolation, a tab reuses its process. The rules for cookies and origins still apply. */
 const NEW_RENDERERS = ['RenderDocument', 'SpareRendererForSitePerProcess'];
 
 export const BROWSER_ARGS = [
-  `--disable-features=${[...OFF_IN_PLAYWRIGHT, ...UNSEEN, ...NEW_RENDERERS].join(',')}`,
+  `--disable-features=${[...OFF_IN_PLAYWRIGHT, ...BROWSER_UI, ...NEW_RENDERERS].join(',')}`,
   '--disable-site-isolation-trials',
   '--disable-gpu',
-  // A prerendered <AppleButton> names Apple's own image, and a test should not call Apple.
+  // A prerendered <AppleButton> has the URL of Apple's own image, and a test must not call Apple.
   '--host-resolver-rules=MAP appleid.cdn-apple.com ~NOTFOUND',
 ];

@@ -8,6 +8,7 @@ function takeLock(path: string): boolean {
     return true;
   } catch {
     try {
+      // Signal 0 only checks that the owner is alive. If it is not, its lock is removed.
       process.kill(Number(readFileSync(path, 'utf8')), 0);
     } catch {
       rmSync(path, { force: true });
@@ -16,7 +17,7 @@ function takeLock(path: string): boolean {
   }
 }
 
-/** Of all this project's workers, one at a time runs under a name. */
+/** Runs `run` while no other process in this project holds the lock with this name. */
 export async function oneAtATime<Result>(
   name: string,
   run: () => Promise<Result>,

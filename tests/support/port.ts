@@ -1,11 +1,11 @@
 import { findPort } from '@/scripts/lib/processes';
 
-// Each process has a range of its own, below the ports that the system hands out.
+// Each process has its own range, below the ephemeral ports that the system assigns.
 const SIZE = 20;
 const FIRST = 11_000 + (process.pid % 950) * SIZE;
 let turn = 0;
 
-/** For a server that takes seconds to listen. Meanwhile the system could give a free port to another. */
+/** A port for a server that takes seconds to start. An ephemeral port could be taken in that time. */
 export async function reservePort(): Promise<number> {
   for (let tries = 0; tries < SIZE; tries++) {
     const port = FIRST + (turn++ % SIZE);

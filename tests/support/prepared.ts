@@ -1,7 +1,10 @@
 import { ensureBuild } from './build';
 import { startTestPostgres } from './database';
 
-/** `npm test` supplies a build and a PostgreSQL. Under `npx playwright test`, a worker gets its own. */
+/**
+ * Calls `run` once a production build and PostgreSQL exist. `npm test` supplies both. Under
+ * `npx playwright test`, each worker starts its own PostgreSQL.
+ */
 export async function whilePrepared(run: (postgresUrl: string) => Promise<void>): Promise<void> {
   if (process.env.TEST_POSTGRES_URL) return run(process.env.TEST_POSTGRES_URL);
   const postgres = await startTestPostgres();

@@ -29,7 +29,8 @@ export function startScript(args: string[], settings: Settings): Script {
 export async function report(
   findings: AsyncIterable<Finding> | Iterable<Finding>,
 ): Promise<Result> {
-  let [status, output] = [0, ''];
+  let status = 0;
+  let output = '';
   for await (const { level, text } of findings) {
     output += `${level.toUpperCase().padEnd(8)} ${text}\n`;
     if (level === 'fail') status = 1;
@@ -41,7 +42,9 @@ export async function report(
 export async function capture(run: () => Promise<number | void>): Promise<Result> {
   const { log } = console;
   let output = '';
-  console.log = (line: string) => void (output += `${line}\n`);
+  console.log = (line: string) => {
+    output += `${line}\n`;
+  };
   try {
     const status = (await run()) ? 1 : 0;
     return { status, output };

@@ -10,7 +10,7 @@ import {
   waitUntil,
 } from '@/scripts/lib/processes';
 
-/** Every setting, blank. With these set, nothing in a developer's own .env files reaches a test. */
+/** Each variable in .env.example, set to blank, so that its value in a .env file never reaches a test. */
 export const blankSettings: Settings = Object.fromEntries(
   [...readFileSync('.env.example', 'utf8').matchAll(/^#? ?([A-Z_]+)=/gm)].map(([, name]) => [
     name ?? '',
@@ -18,7 +18,7 @@ export const blankSettings: Settings = Object.fromEntries(
   ]),
 );
 
-/** The limits that a script in package.json gives Node. */
+/** The memory limits that a script in package.json gives Node. */
 export function heapFlagsOf(script: string): string[] {
   const { scripts } = JSON.parse(readFileSync('package.json', 'utf8')) as { scripts: Settings };
   return scripts[script]?.match(/--max-\w+-space-size=\d+/g) ?? [];
@@ -26,9 +26,10 @@ export function heapFlagsOf(script: string): string[] {
 
 /**
  * A test's server lives for seconds. V8's optimizing compilers would take a third of its CPU time, mostly
- * for Prisma's WebAssembly. Only a Playwright worker has an index, so the benchmarks keep them.
+ * for Prisma's WebAssembly, so these flags turn them off. Only Playwright sets TEST_WORKER_INDEX, so
+ * the benchmarks keep them.
  */
-const SHORT_LIVED = process.env.TEST_WORKER_INDEX
+const SHORT_LIVED_FLAGS = process.env.TEST_WORKER_INDEX
   ? ['--no-wasm-tier-up', '--no-wasm-dynamic-tiering', '--no-opt']
   : [];
 
@@ -61,7 +62,7 @@ export class Server {
       env: { ...process.env, ...blankSettings, ...settings },
       execArgv: [
         ...heapFlagsOf('start'),
-        ...SHORT_LIVED,
+        ...SHORT_LIVED_FLAGS,
         '--expose-gc',
         '--import',
         new URL('probe.mjs', import.meta.url).href,
@@ -81,7 +82,7 @@ export class Server {
   async ready(): Promise<this> {
     const isHealthy = (): Promise<boolean> =>
       fetch(`http://localhost:${this.port}/api/health`).then(
-        // Under a `basePath`, it is not found.
+        // With a `basePath`, a 404 shows that the server is up.
         ({ ok, status }) => ok || status === 404,
         () => false,
       );

@@ -132,7 +132,7 @@ export class Site {
   async runDailyJob(): Promise<{ done: boolean; tasks: Record<string, Record<string, number>> }> {
     const headers = { authorization: `Bearer ${this.settings.CRON_SECRET}` };
     const response = await fetch(`${this.url}/api/cron`, { headers });
-    if (!response.ok) throw new Error(`The daily job answered ${response.status}`);
+    if (!response.ok) throw new Error(`The daily job returned ${response.status}`);
     return (await response.json()) as Awaited<ReturnType<Site['runDailyJob']>>;
   }
 }

@@ -6,7 +6,8 @@ import type { Site } from './site';
 
 export const NEW_TEAM = 'NEWTEAM002';
 
-const [keyId, p8] = ['NEWKEY0002', createP8()];
+const keyId = 'NEWKEY0002';
+const p8 = createP8();
 
 export const newTeamSettings = {
   APPLE_TEAM_ID: NEW_TEAM,

@@ -2,7 +2,7 @@ import type { User } from '@/lib/account/user';
 import { answer, type Choices, parseQuery } from '../apple-simulator/authorize';
 import type { Person, World } from '../apple-simulator/world';
 
-/** A browser reduced to HTTP and a cookie jar, for the cases that a real one cannot be made to do. */
+/** An HTTP client with a cookie jar. It is faster than a browser, and can send what a browser would not. */
 export class Visitor {
   cookies = new Map<string, string>();
 
@@ -51,13 +51,13 @@ export class Visitor {
     return this.fetch('/api/account', { method: 'DELETE', headers: { origin } });
   }
 
-  /** Follows the sign-in link, and returns what the app asks of Apple. */
+  /** Follows the sign-in link, and returns the parameters of the authorization request. */
   async start(path = '/api/auth/apple'): Promise<URLSearchParams> {
     const response = await this.fetch(path);
     return parseQuery(new URL(response.headers.get('location') ?? '').search);
   }
 
-  /** Starts, and returns what Apple would send back. With no person, Cancel is pressed. */
+  /** Starts a sign-in, and returns Apple's response. With no person, the visitor presses Cancel. */
   async authorize(
     person?: Person,
     { path, ...choices }: Choices & { path?: string } = {},
@@ -91,7 +91,7 @@ export class Visitor {
   async user(): Promise<User | null> {
     const response = await this.fetch('/api/auth/session');
     if (response.status === 401) return null;
-    if (!response.ok) throw new Error(`The session check answered ${response.status}`);
+    if (!response.ok) throw new Error(`The session check returned ${response.status}`);
     return ((await response.json()) as { user: User }).user;
   }
 }

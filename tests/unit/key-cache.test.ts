@@ -5,13 +5,17 @@ import { createP8, register } from '../apple-simulator/developer-account';
 import { signToken } from '../apple-simulator/jwt';
 import { startSimulator } from '../apple-simulator/server';
 
-let simulator, apple;
+let simulator;
+let apple;
 beforeEach(async () => {
   simulator = await startSimulator({ registration: register(createP8()) });
   apple = { origin: simulator.origin };
   vi.useFakeTimers({ toFake: ['Date'] });
 });
-afterEach(() => (vi.useRealTimers(), simulator.stop()));
+afterEach(async () => {
+  vi.useRealTimers();
+  await simulator.stop();
+});
 
 const wait = (ms) => vi.setSystemTime(Date.now() + ms);
 const fetches = () => simulator.calls['/auth/keys'];
