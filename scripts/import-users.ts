@@ -1,4 +1,5 @@
 // `npm run import-users`: brings users from another system. The steps are in docs/importing.md.
+import { parseArgs } from 'node:util';
 import { betterAuth } from './import/better-auth';
 import { firebase } from './import/firebase';
 import { importAll } from './import/import-all';
@@ -21,7 +22,7 @@ function chooseSource([system, file, ...rest]: string[]): Source {
   if (system === 'better-auth' && url && !file) return betterAuth(url);
   if (system === 'firebase' && file && rest.length === 0) return firebase(file);
   throw new Error(
-    'Use npm run import-users -- firebase FILE.json, or set OLD_DATABASE_URL and use npm run import-users -- better-auth',
+    'Use npm run import-users -- firebase FILE.json, or set OLD_DATABASE_URL and use npm run import-users -- better-auth. The options are --email-method ID and --without-apple.',
   );
 }
 
@@ -29,7 +30,26 @@ main(async () => {
   const { source } = chooseDatabase('production');
   console.log(describeDatabase(readDatabase('DATABASE_URL'), source));
 
-  const { imported, present, bad } = await importAll(chooseSource(process.argv.slice(2)), METHODS);
-  console.log(`Imported: ${imported}. Already here: ${present}. Bad rows: ${bad}.`);
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { 'email-method': { type: 'string' }, 'without-apple': { type: 'boolean' } },
+  });
+  const counts = await importAll(() => chooseSource(positionals), {
+    methods: METHODS,
+    emailMethod: values['email-method'],
+    withoutApple: values['without-apple'],
+  });
+
+  const { imported, present, completed, incomplete, bad } = counts;
+  if (completed > 0) {
+    console.log(`Given Apple or the email method, which an earlier import lacked: ${completed}.`);
+  }
+  if (incomplete > 0) {
+    console.warn(
+      `Left without Apple or the email method, because they may have unlinked it here: ${incomplete}.`,
+    );
+  }
+  const alreadyHere = present + completed + incomplete;
+  console.log(`Imported: ${imported}. Already here: ${alreadyHere}. Bad rows: ${bad}.`);
   if (bad > 0) process.exitCode = 1;
 });

@@ -8,9 +8,9 @@ import { test as base, expect } from './helpers';
 
 const test = base.extend({
   importUsers: async ({ start, site, folder }, use) => {
-    // The command alone gets a config that lists Google.
+    // The command alone gets a config that lists Google and email.
     const config = join(folder, 'auth.config.mts');
-    writeFileSync(config, "export default { methods: [{ id: 'google' }] };");
+    writeFileSync(config, "export default { methods: [{ id: 'google' }, { id: 'email' }] };");
     const paths = { '@/lib/auth.config': [config], '@/*': [resolve('*')] };
     const TSX_TSCONFIG_PATH = join(folder, 'paths.json');
     writeFileSync(TSX_TSCONFIG_PATH, JSON.stringify({ compilerOptions: { paths } }));
@@ -112,11 +112,20 @@ test('from tables that Better Auth wrote', async ({ site, folder, run, importUse
   for (const { email, importedId } of Object.values(users)) expect(importedId).toBe(ids[email]);
   await expectToComeBack(site, sam, users['sam@example.com']);
 
+  // The password user, once their address is verified.
+  await query(OLD_DATABASE_URL, 'UPDATE "user" SET "emailVerified" = true');
+  const again = await importUsers(['better-auth', '--email-method', 'email'], { OLD_DATABASE_URL });
+  expect(again.lines.at(-1)).toBe('Imported: 1. Already here: 4. Bad rows: 1.');
+  expect(await usersBy(site, 'email')).toMatchObject({
+    'p@example.com': { methods: ['email p@example.com'] },
+    'sam@example.com': { methods: [] },
+  });
+
   // The manual's way to point an adopter's own rows at the new IDs.
   await site.sql(
     `CREATE TABLE "Note" AS SELECT '${ids['g@example.com']}' AS "oldUserId", NULL::uuid AS "userId"`,
   );
-  await site.sql(/```sql\n([^]*?)```/.exec(readFileSync('docs/importing.md', 'utf8'))[1]);
+  await site.sql(/```sql\n(UPDATE[^]*?)```/.exec(readFileSync('docs/importing.md', 'utf8'))[1]);
   expect(await site.sql('SELECT "userId" FROM "Note"')).toEqual([
     { userId: users['g@example.com'].id },
   ]);
@@ -229,7 +238,7 @@ test('a source or a database that is wrong is named', async ({
   const empty = await createDatabase(process.env.TEST_POSTGRES_URL, 'template0');
   const cases = [
     [['better-auth'], /set OLD_DATABASE_URL/],
-    [['better-auth'], /could not be read: relation "user" does not/, { OLD_DATABASE_URL: empty }],
+    [['better-auth'], /could not be read: .* no account table/, { OLD_DATABASE_URL: empty }],
     [['firebase', join(folder, 'missing.json')], /could not be read: ENOENT/],
     [
       ['firebase', write('cut.json', readFileSync(good, 'utf8').slice(0, -20))],

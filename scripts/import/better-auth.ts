@@ -1,35 +1,64 @@
 // Reads Better Auth's tables in PostgreSQL.
 import { Client } from 'pg';
 import * as z from 'zod';
+import { splitQuery } from '@/lib/settings/database';
+import { findColumn, findTables, type Table } from './better-auth-tables';
 import type { OldUser, Source } from './old-user';
 
-// These are its default names. A Drizzle schema has user_id, email_verified and so on.
-// Only its admin plugin adds `banned`, and to_jsonb reads a column that may be missing.
-const USERS = `
-  SELECT u.id::text, u.name, u.email, u."emailVerified", u."createdAt", to_jsonb(u) -> 'banned' AS banned,
-    json_agg(json_build_object('provider', a."providerId", 'subject', a."accountId") ORDER BY a."createdAt")
-      FILTER (WHERE a.id IS NOT NULL) AS accounts
-  FROM "user" u LEFT JOIN account a ON a."userId" = u.id
-  GROUP BY u.id ORDER BY u.id`;
+/** Drizzle and Prisma store UTC in a column with no time zone, which pg would read as local time. */
+function milliseconds(column: string): string {
+  return `(extract(epoch FROM ${column}::timestamptz) * 1000)::float8`;
+}
+
+function selectUsers({ user, account }: { user: Table; account: Table }): string {
+  // A field that is missing reads as NULL. Only the admin plugin adds `banned` and `banExpires`.
+  const ofUser = (field: string): string => findColumn(user, field) ?? 'NULL';
+  const ofAccount = (field: string): string => findColumn(account, field) ?? 'NULL';
+  return `
+    WITH old_users AS (
+      SELECT ${ofUser('id')}::text AS id, ${ofUser('name')} AS name, ${ofUser('email')} AS email,
+        ${ofUser('emailVerified')} AS "emailVerified",
+        ${milliseconds(ofUser('createdAt'))} AS "createdAt",
+        ${ofUser('banned')}::boolean AS banned,
+        ${milliseconds(ofUser('banExpires'))} AS "banExpires"
+      FROM ${user.sqlName}
+    ), old_accounts AS (
+      SELECT ${ofAccount('userId')}::text AS id,
+        json_agg(
+          json_build_object('provider', ${ofAccount('providerId')}, 'subject', ${ofAccount('accountId')})
+          ORDER BY ${milliseconds(ofAccount('createdAt'))}
+        ) AS accounts
+      FROM ${account.sqlName} GROUP BY 1
+    )
+    SELECT * FROM old_users LEFT JOIN old_accounts USING (id) ORDER BY id`;
+}
 
 const schema = z.object({
   id: z.string(),
   name: z.string().nullable(),
   email: z.string().nullable(),
   emailVerified: z.boolean().nullable(),
-  createdAt: z.date(),
+  createdAt: z.number(),
   banned: z.boolean().nullable(),
+  banExpires: z.number().or(z.literal(Infinity)).nullable(),
   accounts: z.array(z.object({ provider: z.string(), subject: z.string() })).nullable(),
 });
 
 function parse(row: unknown): OldUser {
-  const { banned, accounts, ...user } = schema.parse(row);
-  // The user got their address from the account that they signed up with.
+  const { banned, banExpires, accounts, createdAt, ...user } = schema.parse(row);
+  // Better Auth clears an expired ban only at the next sign-in.
+  const hasBanExpired = banExpires !== null && banExpires < Date.now();
+  // The user's email address came from the account that they signed up with.
   const identities = (accounts ?? []).map((account, index) => ({
     ...account,
     email: index === 0 ? user.email : null,
   }));
-  return { ...user, isDisabled: banned, identities };
+  return {
+    ...user,
+    createdAt: new Date(createdAt),
+    isDisabled: banned && !hasBanExpired,
+    identities,
+  };
 }
 
 async function* read(url: string): AsyncIterable<unknown> {
@@ -38,7 +67,11 @@ async function* read(url: string): AsyncIterable<unknown> {
   client.on('error', () => {});
   await client.connect();
   try {
-    await client.query(`BEGIN READ ONLY; DECLARE users CURSOR FOR ${USERS}`);
+    await client.query("BEGIN READ ONLY; SET LOCAL TIME ZONE 'UTC'");
+    // Row-level security would hide rows without a word. With this, PostgreSQL gives an error.
+    await client.query('SET LOCAL row_security = off');
+    const tables = await findTables(client, splitQuery(url).query.get('schema'));
+    await client.query(`DECLARE users CURSOR FOR ${selectUsers(tables)}`);
     for (;;) {
       const { rows } = await client.query('FETCH 200 FROM users');
       if (rows.length === 0) return;
@@ -49,4 +82,15 @@ async function* read(url: string): AsyncIterable<unknown> {
   }
 }
 
-export const betterAuth = (url: string): Source => ({ rows: read(url), idField: 'id', parse });
+export function betterAuth(url: string): Source {
+  if (!/^postgres(ql)?:\/\//.test(url)) {
+    throw new Error('OLD_DATABASE_URL is not a postgresql:// URL. Only PostgreSQL can be read.');
+  }
+  return {
+    rows: read(url),
+    idField: 'id',
+    parse,
+    adviceIfAppleIsLost:
+      "Check that the account table is complete. If Apple's provider has another name, map it to 'apple' in METHODS, in scripts/import-users.ts.",
+  };
+}

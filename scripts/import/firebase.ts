@@ -1,19 +1,24 @@
 // Reads the JSON that `firebase auth:export` writes.
-import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream';
+import { pipeline, Readable } from 'node:stream';
 import { pick } from 'stream-json/filters/pick.js';
 import { streamArray } from 'stream-json/streamers/stream-array.js';
 import * as z from 'zod';
+import { findSyntaxError } from './json-syntax';
 import type { OldUser, Source } from './old-user';
+import { readFirstCharacter, readText } from './text-file';
+
+const EXPORT_AGAIN =
+  'Export it again with firebase-tools 15.19 or later: firebase auth:export ../users.json';
 
 const profile = z.object({ email: z.string().nullish(), displayName: z.string().nullish() });
 
 const schema = profile.extend({
   localId: z.string(),
   emailVerified: z.boolean().nullish(),
+  passwordHash: z.string().nullish(),
   disabled: z.boolean().nullish(),
-  /** Milliseconds, in a string. */
-  createdAt: z.coerce.number().nullish(),
+  /** Milliseconds since 1970, which Firebase writes as a string. */
+  createdAt: z.union([z.number(), z.string().regex(/^\d*$/).transform(Number)]).nullish(),
   providerUserInfo: z
     .array(profile.extend({ providerId: z.string(), rawId: z.string() }))
     .default([]),
@@ -26,6 +31,7 @@ function parse(row: unknown): OldUser {
     name: user.displayName || providers.find(({ displayName }) => displayName)?.displayName,
     email: user.email,
     emailVerified: user.emailVerified,
+    hasPassword: Boolean(user.passwordHash),
     isDisabled: user.disabled,
     createdAt: user.createdAt ? new Date(user.createdAt) : undefined,
     identities: providers.map(({ providerId, rawId, email }) => ({
@@ -37,14 +43,40 @@ function parse(row: unknown): OldUser {
 }
 
 async function* read(file: string): AsyncIterable<unknown> {
+  const firstCharacter = await readFirstCharacter(file);
+  if (!firstCharacter) throw new Error(`${file} is empty. ${EXPORT_AGAIN}`);
+  // A CSV export starts with the first user's ID.
+  if (/[\w"]/.test(firstCharacter)) {
+    throw new Error(
+      `${file} is not JSON: line 1 looks like CSV, and Firebase's CSV format is not supported. ${EXPORT_AGAIN}`,
+    );
+  }
+
+  // The export is { "users": [...] }. A tool such as jq may have left the bare array.
+  const pathOfUsers = firstCharacter === '{' ? /^users$/ : /^$/;
   const users: AsyncIterable<{ value: unknown }> = pipeline(
-    createReadStream(file),
-    pick.withParserAsStream({ filter: 'users', streamValues: false }),
+    Readable.from(readText(file)),
+    pick.withParserAsStream({ filter: pathOfUsers, streamValues: false }),
     streamArray.asStream(),
-    // An error reaches the loop below.
+    // An error also reaches the loop below.
     () => {},
   );
-  for await (const { value } of users) yield value;
+  try {
+    for await (const { value } of users) yield value;
+  } catch (error) {
+    const syntaxError = await findSyntaxError(file);
+    throw new Error(syntaxError ?? `"users" in ${file} is not one array. ${EXPORT_AGAIN}`, {
+      cause: error,
+    });
+  }
 }
 
-export const firebase = (file: string): Source => ({ rows: read(file), idField: 'localId', parse });
+export function firebase(file: string): Source {
+  return {
+    rows: read(file),
+    idField: 'localId',
+    parse,
+    mayOmitApple: true,
+    adviceIfAppleIsLost: `Before version 15.19, firebase-tools leaves Apple out of its export. ${EXPORT_AGAIN}`,
+  };
+}

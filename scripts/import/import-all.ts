@@ -1,15 +1,30 @@
-import * as z from 'zod';
-import { BadRow, type Methods, type NewUser, type Source, toNewUser } from './old-user';
-import { save } from './save';
+import { checkSource, parseRow, readRows } from './check-source';
+import { checkOptions, type ImportOptions } from './identities';
+import { type NewUser, toNewUser } from './new-user';
+import { BadRow, type Source } from './old-user';
+import { type Outcome, save } from './save';
 
 const BATCH_SIZE = 200;
 
-type Counts = Record<'imported' | 'present' | 'bad', number>;
+type Counts = Record<Exclude<Outcome, 'id-taken'> | 'bad', number>;
 type Entry = NewUser & { label: string };
 
-/** Holds one batch at a time, and prints each bad row as it finds it. */
-export async function importAll(source: Source, methods: Methods): Promise<Counts> {
-  const counts = { imported: 0, present: 0, bad: 0 };
+/** Some systems make the ID from an email address or a subject. Such an ID is not printed. */
+function labelOf(number: number, row: unknown, idField: string): string {
+  const id = (row as Record<string, unknown> | null)?.[idField];
+  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id)
+    ? `Row ${number} (${id})`
+    : `Row ${number}`;
+}
+
+/**
+ * Opens the source twice: once to check it, and once to save its users. Holds one batch in memory at
+ * a time, and prints each bad row as it finds it.
+ */
+export async function importAll(openSource: () => Source, options: ImportOptions): Promise<Counts> {
+  checkOptions(options);
+  await checkSource(openSource(), options);
+  const counts = { imported: 0, present: 0, completed: 0, incomplete: 0, bad: 0 };
 
   function refuse(label: string, reason: string): void {
     counts.bad++;
@@ -20,10 +35,12 @@ export async function importAll(source: Source, methods: Methods): Promise<Count
   async function saveOrSplit(batch: Entry[]): Promise<void> {
     const [first] = batch;
     if (!first) return;
-    const saved = await save(batch);
-    if (saved !== 'taken') {
-      counts.imported += saved;
-      counts.present += batch.length - saved;
+    const outcomes = await save(batch, options.emailMethod);
+    if (outcomes !== 'identity-taken') {
+      for (const [{ label }, outcome] of outcomes) {
+        if (outcome === 'id-taken') refuse(label, 'another user was imported with its ID');
+        else counts[outcome]++;
+      }
     } else if (batch.length === 1) {
       refuse(first.label, 'another user has one of its identities');
     } else {
@@ -33,42 +50,23 @@ export async function importAll(source: Source, methods: Methods): Promise<Count
     }
   }
 
-  const batch: Entry[] = [];
-  let number = 0;
-  for await (const row of explainErrors(source.rows)) {
-    const label = labelOf(++number, row, source.idField);
+  const source = openSource();
+  let batch: Entry[] = [];
+  let rowNumber = 0;
+  for await (const row of readRows(source)) {
+    rowNumber++;
+    const label = labelOf(rowNumber, row, source.idField);
     try {
-      batch.push({ label, ...toNewUser(source.parse(row), methods) });
+      batch.push({ label, ...toNewUser(parseRow(source, row), options) });
     } catch (error) {
-      refuse(label, reasonOf(error));
+      if (!(error instanceof BadRow)) throw error;
+      refuse(label, error.message);
     }
-    if (batch.length === BATCH_SIZE) await saveOrSplit(batch.splice(0));
+    if (batch.length === BATCH_SIZE) {
+      await saveOrSplit(batch);
+      batch = [];
+    }
   }
   await saveOrSplit(batch);
-  if (number === 0) throw new Error('The source holds no users.');
   return counts;
-}
-
-async function* explainErrors(rows: Source['rows']): Source['rows'] {
-  try {
-    yield* rows;
-  } catch (error) {
-    // A refused connection has a code, and may have no message.
-    const { message, code } = error as NodeJS.ErrnoException;
-    throw new Error(`The old users could not be read: ${message || code}`, { cause: error });
-  }
-}
-
-/** Some systems make the ID from an email or a subject. Such an ID is not printed. */
-function labelOf(number: number, row: unknown, idField: string): string {
-  const id = (row as Record<string, unknown> | null)?.[idField];
-  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id)
-    ? `Row ${number} (${id})`
-    : `Row ${number}`;
-}
-
-function reasonOf(error: unknown): string {
-  if (error instanceof BadRow) return error.message;
-  if (!(error instanceof z.ZodError)) throw error;
-  return `${error.issues[0]?.path.join('.') || 'it'} is missing or malformed`;
 }
