@@ -9,7 +9,10 @@ main(async () => {
   const folder = devPath('postgres');
   const postgres = (await findPostgres(folder)) ?? (await startPostgres(folder));
   const env = databaseSettings(postgres.url);
-  await runBin('prisma', ['migrate', 'dev', ...process.argv.slice(2)], { env });
+  await runBin('prisma', ['migrate', 'dev', ...process.argv.slice(2)], { env }).catch(() => {
+    // Prisma has printed why. The original message repeats the arguments, which may hold a password.
+    throw new Error('prisma migrate dev failed.');
+  });
   await runBin('prisma', ['generate']);
   await postgres.stop();
   console.log('If `npm run dev` is running, restart it to load the new client.');

@@ -2,8 +2,11 @@
 // which of them changed?
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createPool } from '@/lib/database/pool';
+import { readDatabaseSettings } from '@/lib/settings/database';
 import { findPort } from '@/scripts/lib/processes';
 import { createDatabase, query } from '@/tests/support/database';
+import { readMark } from '@/scripts/lib/production-mark';
 import { NEW_TEAM } from '@/tests/support/transfer';
 import { test as base, expect, startingDev } from './helpers';
 import { copyProject } from './project';
@@ -196,5 +199,117 @@ test("npm run dev's advice, and the tests' build, leave the live database alone"
     const build = project.start('node --import tsx prepare.ts');
     expect((await build.closed)[0], build.output()).toBe(0);
     expect(readFileSync(join(folder, '.next/server/app/index.html'), 'utf8')).toContain('Users: 0');
+  });
+});
+
+const PUBLIC_SERVER = { NODE_ENV: 'production', APP_URL: 'https://example.com' };
+const markOf = (DATABASE_URL) => readMark(readDatabaseSettings({ DATABASE_URL }).database);
+
+/** Connects as a server with these variables does, in a process of its own. */
+async function connectAsServer(start, env) {
+  const script = `import { db } from '@/lib/db'; await db().user.count();`;
+  const child = start(['node', '--import', 'tsx', '--input-type=module', '-e', script], {
+    cwd: process.cwd(),
+    env: { ...env, NEXT_RUNTIME: 'nodejs' },
+  });
+  expect((await child.closed)[0], child.output()).toBe(0);
+}
+
+test('only a production server with a public URL marks its database', async ({
+  postgresUrl,
+  start,
+}) => {
+  const DATABASE_URL = await createDatabase(postgresUrl);
+  for (const difference of [
+    { NODE_ENV: 'development' },
+    { APP_URL: 'http://localhost:3000' },
+    { APPLE_RELAY_URL: 'https://relay.example.com' },
+    { VERCEL: '1' },
+  ]) {
+    const { database } = readDatabaseSettings({ ...PUBLIC_SERVER, DATABASE_URL, ...difference });
+    const pool = createPool(database, { isTimed: true });
+    await pool.query('SELECT').finally(() => pool.end());
+    expect(await markOf(DATABASE_URL), JSON.stringify(difference)).toBe('none');
+  }
+  await connectAsServer(start, { ...PUBLIC_SERVER, DATABASE_URL });
+  expect(await markOf(DATABASE_URL)).toBe('production');
+
+  // A dump from a server whose database is on its own localhost, restored here under the same name.
+  await query(
+    DATABASE_URL,
+    `DELETE FROM "ProductionAddress" WHERE address NOT LIKE '% on %';
+    UPDATE "ProductionAddress" SET address = replace(address, ' on ', ' on another-')`,
+  );
+  expect(await markOf(DATABASE_URL)).toBe('copy');
+});
+
+test("development refuses production's database, and works on a copy of it", async ({
+  project,
+  folder,
+  postgresUrl,
+  start,
+}) => {
+  const { live } = project.urls;
+  await connectAsServer(start, { ...PUBLIC_SERVER, DATABASE_URL: live });
+  const copy = await createDatabase(postgresUrl, new URL(live).pathname.slice(1));
+  const script = `import { db } from '@/lib/db'; await db().user.updateMany({ data: { firstName: 'Changed' } });`;
+  for (const path of ['script.ts', 'prisma/seed.ts']) writeFileSync(join(folder, path), script);
+
+  const describeLive = () =>
+    query(
+      live,
+      `SELECT ARRAY(SELECT tablename::text FROM pg_tables ORDER BY 1) AS tables,
+        ARRAY(SELECT "firstName" FROM "User") AS names`,
+    );
+  async function run(command, env) {
+    const child = project.start(command, env);
+    const [status] = await child.closed;
+    expect(child.output()).not.toContain(new URL(live).password);
+    return { status, output: child.output() };
+  }
+  async function expectRefusal(command, source = '.env.local') {
+    const { status, output } = await run(command);
+    expect(output, command).toContain("Development may not use production's database");
+    expect(output).toContain(`Its URL came from ${source}.`);
+    expect(status).toBe(1);
+    return output;
+  }
+  const before = await describeLive();
+
+  // As `vercel env pull` leaves it.
+  project.arrange({ '.env.local': [LIVE, LIVE_DIRECT, 'VERCEL="1"', 'VERCEL_ENV="production"'] });
+  await Promise.all([
+    expectRefusal('npm run dev'),
+    expectRefusal('npm run db:migrate:dev'),
+    expectRefusal('npx prisma migrate dev --name draft'),
+    expectRefusal('npx prisma migrate reset --force'),
+    expectRefusal('npx prisma db push --accept-data-loss'),
+    expectRefusal('npx prisma db execute --file probe.sql'),
+    expectRefusal('npx prisma db seed'),
+    expectRefusal('npx tsx script.ts'),
+  ]);
+  expect((await run('npx prisma db pull --print')).status).toBe(0);
+
+  project.arrange({ '.env.local': [DEV, LIVE_DIRECT] });
+  await Promise.all([
+    expectRefusal('npm run db:migrate:dev'),
+    expectRefusal(`npx prisma db push --url ${live}`, '--url'),
+    expectRefusal(`npm run db:change -- --name draft --url=${live}`, '--url'),
+  ]);
+  project.arrange({ shell: [LIVE.replace('LIVE', live.replace('127.0.0.1', 'localhost'))] });
+  const advice = await expectRefusal('npm run db:migrate:dev', 'the environment');
+  expect(await describeLive()).toEqual(before);
+
+  await test.step("the message's advice works", async () => {
+    project.arrange({ '.env.local': [`DATABASE_URL=${copy}`] });
+    expect((await run('npm run db:migrate:dev')).status).toBe(0);
+    expect(await query(copy, COMMANDS.migrate[1])).toHaveLength(1);
+
+    project.arrange({ [PRODUCTION]: [LIVE] });
+    expect((await run('npx prisma db seed', { NODE_ENV: 'production' })).status).toBe(0);
+    expect((await describeLive())[0].names).toEqual(['Changed']);
+
+    await query(live, /DELETE FROM .*/.exec(advice)[0]);
+    expect(await markOf(live)).toBe('none');
   });
 });
