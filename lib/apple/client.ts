@@ -79,7 +79,7 @@ export async function callApple(
   } catch (error) {
     const cause = timeout.signal.aborted ? `timed out after ${timeoutMs} ms` : describeError(error);
     const reason = `${path} did not answer: ${cause}${apple.networkHint ?? ''}`;
-    throw new Failure('apple_unavailable', reason);
+    throw new Failure('apple_unavailable', reason).causedBy(error);
   } finally {
     clearTimeout(timer);
   }

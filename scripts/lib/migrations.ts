@@ -1,1 +1,0 @@
-export { listMigrations } from '../../lib/next/migrations';
