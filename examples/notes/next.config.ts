@@ -1,11 +1,25 @@
+import { withSentryConfig } from '@sentry/nextjs/config';
 import type { NextConfig } from 'next';
 import createNextIntlPlugin from 'next-intl/plugin';
-import { withAuth } from './scripts/with-auth';
+import { withAuth } from './lib/next/with-auth';
 
 const nextConfig: NextConfig = {
   headers: async () => [
-    { source: '/:page(login|settings)', headers: [{ key: 'X-Frame-Options', value: 'DENY' }] },
+    {
+      source: '/:page(login|settings|admin)/:rest*',
+      headers: [{ key: 'X-Frame-Options', value: 'DENY' }],
+    },
   ],
 };
 
-export default createNextIntlPlugin()(withAuth(nextConfig, { cacheable: ['/api/prices'] }));
+const withNextIntl = createNextIntlPlugin();
+
+export default withSentryConfig(
+  withNextIntl(withAuth(nextConfig, { cacheable: ['/api/prices'] })),
+  // With these options, a build sends nothing to Sentry.
+  {
+    telemetry: false,
+    sourcemaps: { disable: true },
+    release: { create: false, finalize: false, setCommits: false },
+  },
+);

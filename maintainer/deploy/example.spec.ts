@@ -5,22 +5,44 @@ import { createDatabase } from '@/tests/support/database';
 import { Site } from '@/tests/support/site';
 import { startGoogle } from './google';
 import { edit, expect, layExample, startTlsGateway, test } from './helpers';
+import { snippetsOf, typeCheckSnippets } from './notes-manual';
+import { checkMethodRefusals, driveMethods, driveReleasedGoogleRoute } from './notes-methods';
+import { startMailbox, startSentry } from './notes-mocks';
 import { driveProduct } from './notes-product';
+import { checkRecipes, checkSeedAndWorker } from './notes-recipes';
 import { checkRules } from './notes-rules';
 import { driveScreens } from './notes-screens';
 
 const NEXT_ERROR = /⨯(?! agentUpgrade| preloadEntriesOnStart)|"level":"error"|Error:/;
 
+test("the manual's methods and recipes are the example's files", () => {
+  const snippets = ['docs/methods.md', 'docs/recipes.md'].flatMap(snippetsOf);
+  expect(snippets.length).toBeGreaterThan(10);
+  for (const { page, line, path, code } of snippets) {
+    const file = readFileSync(join('examples/notes', path), 'utf8');
+    // A snippet of the auth config shows only the lines of its own recipe.
+    if (path === 'lib/auth.config.ts') {
+      // A hook's parameters can differ, since the example's hook also serves other recipes.
+      const lines = code.split('\n').filter((text) => !/^ {2}async /.test(text));
+      expect(file.split('\n'), `${page}:${line}`).toEqual(expect.arrayContaining(lines));
+    } else {
+      expect(code, `${page}:${line}`).toBe(file);
+    }
+  }
+});
+
 test('the example product works on a clone, with no edit to the sign-in', async ({
   browser,
   folder,
   run,
+  start,
   clone,
   startDev,
 }) => {
   test.setTimeout(2_400_000);
   await layExample(clone, run);
   expect((await run('git diff --name-only')).trim().split('\n')).toEqual([
+    'instrumentation.ts',
     'lib/auth.config.ts',
     'next.config.ts',
     'package-lock.json',
@@ -35,21 +57,15 @@ test('the example product works on a clone, with no edit to the sign-in', async 
     return Site.start(process.env.TEST_POSTGRES_URL, { DATABASE_URL }, folder);
   }
 
-  await test.step("the linter, and the types of the manual's page of functions", async () => {
-    const snippets = [
-      ...readFileSync('docs/functions.md', 'utf8').matchAll(/```(tsx?)\n([^]*?)```/g),
-    ];
-    expect(snippets).toHaveLength(3);
-    for (const [index, [, kind, code]] of snippets.entries()) {
-      writeFileSync(join(folder, `lib/manual-${index}.${kind}`), code);
-    }
+  await test.step("the linter, and the types of the manual's snippets", async () => {
     await run('npm run lint');
+    expect.soft(typeCheckSnippets(folder)).toBe('');
   });
 
   await test.step('development, and their own tests against it', async () => {
     const dev = await startDev();
     await driveProduct(browser, dev.url, { isDevelopment: true });
-    await run('npx prisma db seed');
+    await checkSeedAndWorker(browser, dev.url, { run, start });
     const startedAt = Date.now();
     const output = await run('npx playwright test notes.spec');
     console.log(
@@ -63,23 +79,33 @@ test('the example product works on a clone, with no edit to the sign-in', async 
   await test.step('production', async () => {
     const site = await startBuilt();
     await driveProduct(browser, site.url);
+    // The example's own specs and the starter's browser check, against this build.
+    const env = { TEST_POSTGRES_URL: process.env.TEST_POSTGRES_URL };
+    expect(await run('npx playwright test', { env })).toContain('6 passed');
     await checkRules(site, browser);
 
     const gateway = await startTlsGateway(run, folder);
     gateway.targetPort = site.server.port;
-    const urls = [site.url, `https://localhost:${gateway.port}`];
+    const urls = [`https://localhost:${gateway.port}`, site.url];
     const google = await startGoogle(urls.map((url) => `${url}/api/auth/google`));
+    const services = { google, mailbox: await startMailbox(), sentry: await startSentry() };
+    for (const { settings } of Object.values(services)) Object.assign(site.settings, settings);
     for (const APP_URL of urls) {
       registerSite(site.apple.registration, APP_URL);
-      await site.restart({ ...google.settings, APP_URL, INVITE_ONLY: '1' });
-      await test.step(APP_URL, () => driveScreens(browser, site, APP_URL, google));
+      await site.restart({ APP_URL });
+      await test.step(APP_URL, async () => {
+        await driveScreens(browser, site, APP_URL, google);
+        await driveMethods(browser, site, APP_URL, services);
+      });
     }
-    google.stop();
-    gateway.stop();
-    await site.stop();
+    await checkRecipes(browser, site, services, { folder, start });
+    await checkMethodRefusals(browser, site, services);
+    for (const each of [...Object.values(services), gateway, site]) await each.stop();
   });
 
-  await test.step('cacheComponents', async () => {
+  await test.step('cacheComponents, and the Google route of 1.2.0', async () => {
+    const route = 'app/api/auth/google/route.ts';
+    writeFileSync(join(folder, route), await run(`git show c960b9a:tests/example/${route}`));
     edit(
       join(folder, 'next.config.ts'),
       'NextConfig = {',
@@ -88,6 +114,10 @@ test('the example product works on a clone, with no edit to the sign-in', async 
     const site = await startBuilt();
     await driveProduct(browser, site.url);
     expect(site.server.output()).not.toMatch(NEXT_ERROR);
+    const google = await startGoogle([`${site.url}/api/auth/google`]);
+    await site.restart(google.settings);
+    await driveReleasedGoogleRoute(browser, site, google);
+    google.stop();
     await site.stop();
 
     const dev = await startDev();

@@ -5,7 +5,7 @@ import { buttonImage } from '@/tests/apple-simulator/button-images';
 import { watchErrors } from '../e2e/fixtures';
 import { expect, signInAsSam, test } from './helpers';
 
-const WIDGETS = 'https://widgets.example.com';
+export const WIDGETS = 'https://widgets.example.com';
 const MB = 1024 * 1024;
 
 /** Playwright answers for the third party, and for Apple's image. The page's policy still applies. */
@@ -27,7 +27,7 @@ export async function driveProduct(browser, url, { isDevelopment = false } = {})
   const context = await browser.newContext({ baseURL: url });
   await playThirdParties(context);
   const page = await context.newPage();
-  const errors = watchErrors(page, []);
+  const errors = watchErrors(page);
   const slowly = expect.configure({ timeout: 60_000 });
   const heading = (text) => slowly(page.getByRole('heading', { level: 1 })).toHaveText(text);
   const follow = (name) => page.getByRole('link', { name }).first().click();
@@ -205,10 +205,8 @@ export async function driveProduct(browser, url, { isDevelopment = false } = {})
   });
 
   await test.step('useUser() tells an outage from a sign-out in another tab', async () => {
-    const [name, button] = [
-      page.getByRole('button', { name: 'Sam Sample' }),
-      page.getByRole('link', { name: 'Continue with Apple' }),
-    ];
+    const name = page.getByRole('button', { name: 'Sam Sample' });
+    const button = page.getByRole('link', { name: 'Continue with Apple' });
     await page.goto('/');
     await expect(name).toBeVisible();
     const other = await context.newPage();

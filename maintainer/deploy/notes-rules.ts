@@ -1,4 +1,4 @@
-// The example's lib/auth.config.ts, on every way in.
+// The example's lib/auth.config.ts, with each way to sign in with Apple.
 import { createHash } from 'node:crypto';
 import { Client } from 'pg';
 import { act } from '@/tests/apple-simulator/account-settings';
@@ -72,7 +72,8 @@ export async function checkRules(site, browser) {
   ]) {
     await test.step(`the gate and onSignUp, by ${title}`, async () => {
       if (settings) await site.restart({ APPLE_RESPONSE_TYPE: '', ...settings });
-      const [person, visitor] = [outsider(), site.visitor()];
+      const person = outsider();
+      const visitor = site.visitor();
       const hasName = !settings?.APPLE_SCOPE;
       if (!hasName) person.consent = { scopes: ['email'], hidesEmail: false, forwards: true };
       expect(await signIn(person, visitor)).toContain(refused);
@@ -104,16 +105,15 @@ export async function checkRules(site, browser) {
 
   await test.step('once, under concurrent first sign-ins and a double click', async () => {
     for (let round = 0; round < 5; round++) {
-      const [person, visitors, forms] = [
-        site.person(),
-        [1, 2, 3, 4, 5].map(() => site.visitor()),
-        [],
-      ];
+      const person = site.person();
+      const visitors = [1, 2, 3, 4, 5].map(() => site.visitor());
+      const forms = [];
       for (const visitor of visitors) forms.push(await visitor.authorize(person));
       await Promise.all(visitors.map((visitor, index) => visitor.finish(forms[index])));
       expect(await notesOf(person)).toHaveLength(1);
     }
-    const [person, visitor] = [site.person(), site.visitor()];
+    const person = site.person();
+    const visitor = site.visitor();
     const fields = await visitor.authorize(person, { path: '/api/auth/apple?return_to=/a' });
     const outcomes = await Promise.all([
       visitor.copy().finish(fields),
@@ -149,7 +149,9 @@ export async function checkRules(site, browser) {
   });
 
   await test.step('a hook that fails is logged as theirs, changes nothing, and runs again', async () => {
-    const [member, newcomer, visitor] = [site.visitor(), site.person(), site.visitor()];
+    const member = site.visitor();
+    const newcomer = site.person();
+    const visitor = site.visitor();
     await member.signIn(site.person());
     await site.sql('ALTER TABLE "Note" RENAME TO n; ALTER TABLE "Invitation" RENAME TO i');
     expect([await visitor.signIn(newcomer), await visitor.user()]).toEqual([
@@ -171,7 +173,8 @@ export async function checkRules(site, browser) {
 
   await test.step("onDelete runs for the person's own deletion, and for Apple's", async () => {
     await site.sql('DELETE FROM "Invitation"');
-    const [own, byApple] = [outsider(), outsider()];
+    const own = outsider();
+    const byApple = outsider();
     for (const person of [own, byApple]) await invite(person);
     await signedInOnIos(site, byApple);
     await (await signedInOnIos(site, own)).fetch('/api/account', { method: 'DELETE' });
@@ -182,7 +185,8 @@ export async function checkRules(site, browser) {
   });
 
   await test.step('an app with a cookie in its jar posts to a route, and only listed columns leave', async () => {
-    const [web, app] = [site.visitor(), await signedInOnIos(site, site.person())];
+    const web = site.visitor();
+    const app = await signedInOnIos(site, site.person());
     await web.signIn(site.person());
     app.cookies = web.cookies;
     const user = await app.user();
@@ -206,7 +210,8 @@ export async function checkRules(site, browser) {
   });
 
   await test.step('an admin bans someone, which ends their sessions and an unredeemed code', async () => {
-    const [admin, person] = [site.visitor(), site.person()];
+    const admin = site.visitor();
+    const person = site.person({ email: 'troll@example.com' });
     await admin.signIn(site.person());
     await site.sql(`UPDATE "User" SET role = 'admin' WHERE id = $1`, [(await admin.user()).id]);
     const app = await signedInOnIos(site, person);
@@ -217,8 +222,9 @@ export async function checkRules(site, browser) {
       .context()
       .addCookies([...admin.cookies].map(([name, value]) => ({ name, value, url: site.url })));
     await page.goto(`${site.url}/admin`);
-    await page.getByLabel('User ID').fill((await app.user()).id);
-    await page.getByRole('button', { name: 'Ban' }).click();
+    const row = page.getByRole('row', { name: person.email });
+    await row.getByRole('button', { name: 'Ban' }).click();
+    await expect(row).toContainText('Banned');
     await expect.poll(() => app.user()).toBeNull();
     await page.close();
     const form = { ...APP, grant_type: 'authorization_code', code, code_verifier: VERIFIER };

@@ -1,16 +1,10 @@
 // The example's own screens, its invitation links and Google, in a browser.
-import { playThirdParties } from './notes-product';
 import { expect, test } from './helpers';
+import { openPage, startAfresh } from './notes-browser';
 
 export async function driveScreens(browser, site, url, google) {
-  await site.reset();
-  await site.sql('TRUNCATE "Team", "Invitation" CASCADE');
-  site.person();
-  async function open(options) {
-    const context = await browser.newContext({ baseURL: url, ignoreHTTPSErrors: true, ...options });
-    await playThirdParties(context);
-    return context.newPage();
-  }
+  await startAfresh(site);
+  const open = (options) => openPage(browser, url, options);
   const page = await open();
   const press = (name, on = page) => on.getByRole('button', { name }).click();
   const follow = (name, on = page) => on.locator('main').getByRole('link', { name }).click();
@@ -74,12 +68,12 @@ export async function driveScreens(browser, site, url, google) {
     await alert('You cancelled');
     await press('Unlink Apple');
     await expect(page.getByText('your only way to sign in')).toBeVisible();
-    google.account = 'one';
+    google.account = 'one@gmail.com';
     await press('Link Google');
     await expect(page.getByRole('button', { name: 'Unlink Google' })).toBeVisible();
 
     const elsewhere = await open();
-    await signInWithGoogle('one', elsewhere);
+    await signInWithGoogle('one@gmail.com', elsewhere);
     await shows('Robin Sample', elsewhere);
     await page.reload();
     await press('End session on');
@@ -106,7 +100,7 @@ export async function driveScreens(browser, site, url, google) {
       for (const tab of [page, other]) await shows('Robin Sample', tab);
       await signOut();
       for (const tab of [page, other]) await showsNobody(tab);
-      await signInWithGoogle('one');
+      await signInWithGoogle('one@gmail.com');
     }
   });
 
@@ -155,9 +149,9 @@ export async function driveScreens(browser, site, url, google) {
   await page.context().close();
 
   await test.step('a German newcomer comes by Google', async () => {
-    await site.sql(`INSERT INTO "Invitation" VALUES ('two@example.com')`);
+    await site.sql(`INSERT INTO "Invitation" VALUES ('two@gmail.com')`);
     const german = await open({ locale: 'de' });
-    google.account = 'two';
+    google.account = 'two@gmail.com';
     await german.goto('/sign-in');
     await expect(german).toHaveTitle('Anmelden · Starter');
     await follow('Mit Google anmelden', german);

@@ -1,29 +1,44 @@
+import * as Sentry from '@sentry/nextjs';
 import { getMessages } from 'next-intl/server';
-import { getConfig } from '@/lib/config';
 import { db } from '@/lib/db';
 import type { AuthConfig } from '@/lib/rules';
 import { findInvite, join } from '@/lib/teams';
 
+const DAY = 24 * 60 * 60;
+
 export default {
   signInPath: '/login',
   afterSignIn: '/notes',
-
   afterSignUp: '/welcome',
-  async onSignUp(tx, user, { returnTo }) {
-    await tx.note.create({ data: { userId: user.id, text: `Hello, ${user.name ?? 'there'}` } });
-    await join(tx, user.id, returnTo);
-  },
+
+  methods: [
+    { id: 'google', label: 'Google', path: '/api/auth/google' },
+    { id: 'email', label: 'Email', path: '/api/auth/email' },
+    { id: 'passkey', label: 'Passkey', path: '/api/auth/passkey' },
+  ],
+
+  session: { maxAge: 365 * DAY, idleTimeout: 30 * DAY },
 
   userFields: ['role'] as const,
 
-  async allowSignIn({ userId, email, emailVerified, returnTo }) {
+  messages: async () => (await getMessages()).auth,
+
+  allowedHosts: ['https://widgets.example.com'],
+
+  // Staff can sign up with their example.com address. Everyone else needs an invitation.
+  async allowSignIn({ userId, method, email, emailVerified, returnTo }) {
     if (userId) return (await db().user.count({ where: { id: userId, isBanned: true } })) === 0;
+    if (method === 'passkey') return false;
     if (await findInvite(db(), returnTo)) return true;
-    // Made-up people need no invitation, but for those who test this rule.
-    const isTested = process.env.INVITE_ONLY || email?.endsWith('@outside.example');
-    if (getConfig().usesSimulator && !isTested) return true;
     if (!email || !emailVerified) return false;
+    if (email.endsWith('@example.com')) return true;
     return (await db().invitation.count({ where: { email } })) > 0;
+  },
+
+  async onSignUp(tx, user, { returnTo }) {
+    await tx.note.create({ data: { userId: user.id, text: `Hello, ${user.name ?? 'there'}` } });
+    await tx.job.create({ data: { type: 'send_welcome_email', targetId: user.id } });
+    await join(tx, user.id, returnTo);
   },
 
   async allowDelete(tx, userId) {
@@ -32,13 +47,20 @@ export default {
   },
 
   async onDelete(tx, userId) {
-    const { email, emailVerified } = await tx.user.findUniqueOrThrow({ where: { id: userId } });
-    if (email && emailVerified) await tx.invitation.deleteMany({ where: { email } });
+    const user = await tx.user.findUniqueOrThrow({ where: { id: userId } });
+    if (user.email && user.emailVerified) {
+      await tx.invitation.deleteMany({ where: { email: user.email } });
+    }
+    if (user.subscriptionId) {
+      await tx.job.create({ data: { type: 'cancel_subscription', targetId: user.subscriptionId } });
+    }
   },
 
-  methods: [{ id: 'google', label: 'Google', path: '/api/auth/google' }],
+  async onEvent({ type, userId, method, by }) {
+    await db().auditEvent.create({ data: { type, userId, method, by } });
+  },
 
-  messages: async () => (await getMessages()).auth,
-
-  allowedHosts: ['https://widgets.example.com'],
+  onError(error, { event, code }) {
+    Sentry.captureException(error, { tags: { event, code } });
+  },
 } satisfies AuthConfig;

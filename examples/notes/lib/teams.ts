@@ -1,6 +1,6 @@
 import type { Transaction } from '@/lib/db';
 
-/** A visitor chooses the path, so only the row proves anything. */
+/** Finds the invitation link in a path. Visitors can choose any path, so only the row is proof. */
 export async function findInvite(tx: Transaction, path: string | null) {
   const token = /\/invite\/([\w-]+)\/?$/.exec(path ?? '')?.[1];
   if (!token) return null;

@@ -4,7 +4,7 @@ import { UserMenu } from './user-menu';
 
 export default function Layout({ children }: { children: React.ReactNode }) {
   return (
-    <>
+    <div className="siwa">
       <nav className="flex items-center gap-4">
         <Link href="/">Home</Link>
         <Link href="/pricing">Pricing</Link>
@@ -13,6 +13,6 @@ export default function Layout({ children }: { children: React.ReactNode }) {
         <UserMenu />
       </nav>
       {children}
-    </>
+    </div>
   );
 }

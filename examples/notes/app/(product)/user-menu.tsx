@@ -10,12 +10,8 @@ export function UserMenu() {
   const { user, isLoading, error } = useUser();
   const router = useRouter();
   if (isLoading) return null;
-  if (!user)
-    return error ? (
-      <span>Cannot reach the server</span>
-    ) : (
-      <AppleButton type="continue" width={180} />
-    );
+  if (!user && error) return <span>Cannot reach the server</span>;
+  if (!user) return <AppleButton type="continue" width={180} />;
 
   return (
     <Menu.Root>

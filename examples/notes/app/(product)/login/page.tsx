@@ -4,7 +4,8 @@ import { getCurrentUser, getMessages, safeDestination } from '@/lib/auth';
 import { lookUp } from '@/lib/auth/messages';
 
 export default async function Login({ searchParams }: PageProps<'/login'>) {
-  const [query, messages] = [await searchParams, await getMessages()];
+  const query = await searchParams;
+  const messages = await getMessages();
   const returnTo = safeDestination(query.return_to);
   const error = lookUp(messages, 'error', query.error);
   if (!error && (await getCurrentUser())) redirect(returnTo);

@@ -1,5 +1,6 @@
 import { requireUser } from '@/lib/auth';
 import { db } from '@/lib/db';
+import { Form } from '../form';
 import { addNote } from './actions';
 
 export default async function Notes() {
@@ -14,11 +15,11 @@ export default async function Notes() {
           <li key={note.id}>{note.text}</li>
         ))}
       </ul>
-      <form action={addNote} className="grid gap-2">
+      <Form action={addNote} account={user.id}>
         <input name="text" aria-label="Note" required />
         <input name="file" aria-label="Attachment" type="file" />
         <button className="button primary">Add</button>
-      </form>
+      </Form>
     </main>
   );
 }

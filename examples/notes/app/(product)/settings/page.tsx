@@ -10,25 +10,42 @@ import {
   sitePath,
 } from '@/lib/auth';
 import { format, lookUp } from '@/lib/auth/messages';
-import { end, leave, remove, rename, unlink } from './actions';
-import { Form } from './form';
+import { Form } from '../form';
+import { deleteMyAccount, saveName, signOutDevice, signOutHere, unlink } from './actions';
 
 const METHODS = [
-  { id: 'apple', method: 'Apple', path: '/api/auth/apple/link' },
-  { id: 'google', method: 'Google', path: '/api/auth/google' },
+  { id: 'apple', label: 'Apple', linkPath: '/api/auth/apple/link' },
+  { id: 'google', label: 'Google', linkPath: '/api/auth/google' },
+  { id: 'email', label: 'Email', linkPath: '/api/auth/email' },
+  { id: 'passkey', label: 'Passkey', linkPath: '/api/auth/passkey' },
 ];
 
+/** A link starts with a plain POST, since it can lead to another site. */
+function LinkForm({ path, account, label }: { path: string; account: string; label: string }) {
+  return (
+    <form method="post" action={sitePath(path)}>
+      <input type="hidden" name="account" value={account} />
+      <input type="hidden" name="return_to" value="/settings" />
+      <button className="button">{label}</button>
+    </form>
+  );
+}
+
 export default async function Settings({ searchParams }: PageProps<'/settings'>) {
-  const [user, messages, linked] = [await requireUser(), await getMessages(), await listMethods()];
+  const user = await requireUser();
+  const messages = await getMessages();
   const error = lookUp(messages, 'error', (await searchParams).error);
-  const refusal = await canDeleteAccount();
+  const sessions = await listSessions();
+  const linked = await listMethods();
+  const isRecent = await hasRecentSignIn();
+  const deletion = await canDeleteAccount();
 
   return (
     <main className="card" lang={messages.lang}>
       <FreshOnBack />
       <h1>{messages.accountTitle}</h1>
       {error && <p role="alert">{error}</p>}
-      <Form action={rename}>
+      <Form action={saveName} account={user.id}>
         {(['firstName', 'middleName', 'lastName'] as const).map((part) => (
           <label key={part}>
             {messages[part]}
@@ -39,8 +56,8 @@ export default async function Settings({ searchParams }: PageProps<'/settings'>)
       </Form>
 
       <h2>{messages.devices}</h2>
-      {(await listSessions()).map(({ id, device, isCurrent }) => (
-        <Form key={id} action={isCurrent ? leave : end}>
+      {sessions.map(({ id, device, isCurrent }) => (
+        <Form key={id} action={isCurrent ? signOutHere : signOutDevice}>
           <button className="button" name="id" value={id}>
             {isCurrent ? messages.signOut : format(messages.endSession, { device })}
           </button>
@@ -48,38 +65,42 @@ export default async function Settings({ searchParams }: PageProps<'/settings'>)
       ))}
 
       <h2>{messages.methods}</h2>
-      {METHODS.map(({ id, method, path }) =>
+      {METHODS.map(({ id, label, linkPath }) =>
         linked.includes(id) ? (
-          <Form key={id} action={unlink}>
+          <Form key={id} action={unlink} account={user.id}>
             <button className="button" name="method" value={id}>
-              {format(messages.unlink, { method })}
+              {format(messages.unlink, { method: label })}
             </button>
           </Form>
         ) : (
-          <form key={id} method="post" action={sitePath(path)}>
-            <input type="hidden" name="account" value={user.id} />
-            <button className="button" name="return_to" value="/settings">
-              {format(messages.link, { method })}
-            </button>
-          </form>
+          <LinkForm
+            key={id}
+            path={linkPath}
+            account={user.id}
+            label={format(messages.link, { method: label })}
+          />
         ),
+      )}
+      {linked.includes('passkey') && (
+        <LinkForm path="/api/auth/passkey" account={user.id} label="Add another passkey" />
+      )}
+      {!isRecent && (
+        <>
+          <p>{messages.methodsLocked}</p>
+          <SignInButton returnTo="/settings" only={linked} />
+        </>
       )}
 
       <h2>{messages.deleteSection}</h2>
-      {refusal.error ? (
-        <p>{refusal.message}</p>
-      ) : (await hasRecentSignIn()) ? (
-        <Form action={remove}>
+      {deletion.error && <p>{deletion.message}</p>}
+      {!deletion.error && !isRecent && <p>{messages.signInAgain}</p>}
+      {!deletion.error && isRecent && (
+        <Form action={deleteMyAccount} account={user.id}>
           <label className="flex items-center gap-2">
             <input type="checkbox" required /> {messages.deleteConfirm}
           </label>
           <button className="button danger">{messages.deleteButton}</button>
         </Form>
-      ) : (
-        <>
-          <p>{messages.signInAgain}</p>
-          <SignInButton returnTo="/settings" only={linked} />
-        </>
       )}
     </main>
   );

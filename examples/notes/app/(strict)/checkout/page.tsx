@@ -5,10 +5,12 @@ import Script from 'next/script';
 export default async function Checkout() {
   const nonce = (await headers()).get('x-nonce') ?? undefined;
   return (
-    <main className="card">
-      <h1>Checkout</h1>
-      <Script src="https://widgets.example.com/analytics.js" nonce={nonce} />
-      <Link href="/pricing">Back to the prices</Link>
-    </main>
+    <div className="siwa">
+      <main className="card">
+        <h1>Checkout</h1>
+        <Script src="https://widgets.example.com/analytics.js" nonce={nonce} />
+        <Link href="/pricing">Back to the prices</Link>
+      </main>
+    </div>
   );
 }

@@ -1,4 +1,5 @@
-// It asks every cache to keep it, by mistake. For a signed-in visitor, none may.
+// This route makes a mistake on purpose: it asks every cache to store a personal response.
+// withAuth overrides these headers for a signed-in visitor.
 import { getCurrentUser } from '@/lib/auth';
 
 export async function GET() {

@@ -3,6 +3,6 @@ import { db } from '@/lib/db';
 
 export async function GET() {
   await requireUser();
-  // It stands for a slow report.
+  // This query stands in for a slow report.
   return Response.json(await db().$queryRaw`SELECT 'done' AS report FROM pg_sleep(8)`);
 }

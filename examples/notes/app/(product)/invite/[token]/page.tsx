@@ -1,8 +1,9 @@
 import { refresh } from 'next/cache';
 import { notFound } from 'next/navigation';
-import { requireUser } from '@/lib/auth';
+import { getMessages, requireUser } from '@/lib/auth';
 import { db } from '@/lib/db';
 import { findInvite, join } from '@/lib/teams';
+import { Form } from '../../form';
 
 export default async function Invite({ params }: PageProps<'/invite/[token]'>) {
   const user = await requireUser();
@@ -12,14 +13,16 @@ export default async function Invite({ params }: PageProps<'/invite/[token]'>) {
     return <h1>You are in {team.name}</h1>;
   }
 
-  async function accept() {
+  async function accept(form: FormData): Promise<string | undefined> {
     'use server';
-    await join(db(), (await requireUser()).id, path);
+    const { id } = await requireUser();
+    if (form.get('account') !== id) return (await getMessages()).error_account_changed;
+    await join(db(), id, path);
     refresh();
   }
   return (
-    <form action={accept}>
+    <Form action={accept} account={user.id}>
       <button className="button primary">Join {team.name}</button>
-    </form>
+    </Form>
   );
 }

@@ -1,4 +1,4 @@
-// proxy.ts skips this folder. Asking for the user still protects a route here.
+// The matcher in proxy.ts skips this folder. requireUser() still protects a route here.
 import { requireUser } from '@/lib/auth';
 import { checkOrigin } from '@/lib/http/origin';
 

@@ -1,116 +1,95 @@
-// GET starts a sign-in, POST starts a link, and Google returns to the GET.
-import { cookies } from 'next/headers';
+// Sign in with Google, by OpenID Connect. The same route starts an attempt and receives the result.
 import * as oidc from 'openid-client';
-import {
-  absoluteUrl,
-  getCurrentUser,
-  linkMethod,
-  requireUser,
-  safeDestination,
-  signInWith,
-} from '@/lib/auth';
+import * as z from 'zod';
+import { absoluteUrl, finishAttempt, startAttempt } from '@/lib/auth';
 
-const SIGN_IN_PATH = '/sign-in';
-const { GOOGLE_CLIENT_ID = '', GOOGLE_CLIENT_SECRET, GOOGLE_ISSUER } = process.env;
-const issuer = new URL(GOOGLE_ISSUER ?? 'https://accounts.google.com');
-// Plain http is for a stand-in on this machine.
-const insecure = issuer.hostname === '127.0.0.1' ? [oidc.allowInsecureRequests] : [];
-const execute = [...insecure, oidc.enableNonRepudiationChecks];
-const discover = () =>
-  oidc.discovery(issuer, GOOGLE_CLIENT_ID, GOOGLE_CLIENT_SECRET, undefined, { execute });
+const PATH = '/api/auth/google';
 
-const here = () => absoluteUrl('/api/auth/google');
-const isHttps = () => here().startsWith('https:');
-// With the prefix, no subdomain can plant an attempt of its own.
-const cookieName = () => (isHttps() ? '__Host-google' : 'google');
-const setAttempt = async (value: string, maxAge: number) =>
-  (await cookies()).set(cookieName(), value, {
-    httpOnly: true,
-    secure: isHttps(),
-    sameSite: 'lax',
-    maxAge,
-  });
+interface AttemptData {
+  nonce: string;
+  verifier: string;
+}
 
-function goTo(path: string, error?: string) {
-  const url = new URL(absoluteUrl(path));
-  if (error) url.searchParams.set('error', error);
-  return new Response(null, {
-    status: 303,
-    headers: { location: url.href, 'cache-control': 'no-store' },
+const idTokenClaims = z.object({
+  sub: z.string(),
+  email: z.string().optional(),
+  email_verified: z.boolean().optional(),
+  hd: z.string().optional(),
+  given_name: z.string().optional(),
+  family_name: z.string().optional(),
+});
+
+function discoverGoogle(): Promise<oidc.Configuration> {
+  const { GOOGLE_CLIENT_ID, GOOGLE_CLIENT_SECRET, GOOGLE_ISSUER } = process.env;
+  if (!GOOGLE_CLIENT_ID || !GOOGLE_CLIENT_SECRET) {
+    throw new Error('Set GOOGLE_CLIENT_ID and GOOGLE_CLIENT_SECRET.');
+  }
+  const issuer = new URL(GOOGLE_ISSUER ?? 'https://accounts.google.com');
+  // This makes openid-client check the ID token's signature.
+  const execute = [oidc.enableNonRepudiationChecks];
+  // A provider that runs on your own computer has no TLS certificate.
+  if (issuer.hostname === '127.0.0.1') execute.push(oidc.allowInsecureRequests);
+  return oidc.discovery(issuer, GOOGLE_CLIENT_ID, GOOGLE_CLIENT_SECRET, undefined, { execute });
+}
+
+/**
+ * Google vouches only for Gmail and for Workspace accounts, which have an `hd` claim. It checked
+ * any other email address once, and that mailbox may have a new owner by now.
+ */
+function isEmailVerified(claims: z.infer<typeof idTokenClaims>): boolean {
+  const isHostedByGoogle = Boolean(claims.hd || claims.email?.endsWith('@gmail.com'));
+  return claims.email_verified === true && isHostedByGoogle;
+}
+
+function start(request: Request): Promise<Response> {
+  return startAttempt('google', request, async ({ state }) => {
+    const nonce = oidc.randomNonce();
+    const verifier = oidc.randomPKCECodeVerifier();
+    const url = oidc.buildAuthorizationUrl(await discoverGoogle(), {
+      redirect_uri: absoluteUrl(PATH),
+      scope: 'openid email profile',
+      // Without this, Google could confirm a reauthentication with no click from the user.
+      prompt: 'select_account',
+      state,
+      nonce,
+      code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
+      code_challenge_method: 'S256',
+    });
+    return { url: url.href, data: { nonce, verifier } };
   });
 }
 
-async function start(destination: unknown, linkTo?: string) {
-  const [state, nonce, verifier] = [
-    oidc.randomState(),
-    oidc.randomNonce(),
-    oidc.randomPKCECodeVerifier(),
-  ];
-  await setAttempt(
-    JSON.stringify({ state, nonce, verifier, linkTo, returnTo: safeDestination(destination) }),
-    600,
-  );
-  const url = oidc.buildAuthorizationUrl(await discover(), {
-    redirect_uri: here(),
-    scope: 'openid email profile',
-    // Or Google would sign in again with no click from the person.
-    prompt: 'select_account',
-    state,
-    nonce,
-    code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
-    code_challenge_method: 'S256',
-  });
-  return goTo(url.href);
-}
+export const POST = start;
 
-export async function POST(request: Request) {
-  const user = await requireUser();
-  const form = new URLSearchParams(await request.text());
-  const returnTo = safeDestination(form.get('return_to'));
-  // The form may have been drawn for someone who was signed in here before.
-  return form.get('account') === user.id
-    ? start(returnTo, user.id)
-    : goTo(returnTo, 'account_changed');
-}
-
-export async function GET(request: Request) {
+export async function GET(request: Request): Promise<Response> {
   const query = new URL(request.url).searchParams;
-  if (!query.has('state')) return start(query.get('return_to'));
+  const state = query.get('state');
+  if (!state) return start(request);
 
-  const attempt = JSON.parse((await cookies()).get(cookieName())?.value || '{}');
-  if (attempt.state !== query.get('state')) return goTo(SIGN_IN_PATH, 'expired');
-  await setAttempt('', 0);
-  const { linkTo, nonce, state, verifier } = attempt;
-  const returnTo = safeDestination(attempt.returnTo);
+  const { redirectTo } = await finishAttempt<AttemptData>('google', state, async ({ data }) => {
+    if (query.get('error') === 'access_denied') return { error: 'cancelled' };
 
-  const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };
-  const claims = await discover()
-    .then((google) => oidc.authorizationCodeGrant(google, new URL(`${here()}?${query}`), checks))
-    .then(
-      (tokens) => tokens.claims(),
-      () => undefined,
-    );
-  if (!claims) {
-    const error = query.get('error') === 'access_denied' ? 'cancelled' : 'invalid_response';
-    return goTo(
-      linkTo ? returnTo : `${SIGN_IN_PATH}?return_to=${encodeURIComponent(returnTo)}`,
-      error,
-    );
-  }
-
-  const identity = { method: 'google', subject: claims.sub };
-  if (linkTo) {
-    // Someone else may have signed in here meanwhile.
-    if ((await getCurrentUser())?.id !== linkTo) return goTo(returnTo, 'expired');
-    return goTo(returnTo, (await linkMethod(identity)).error);
-  }
-  const text = (claim: string) => claims[claim] as string | undefined;
-  const { redirectTo } = await signInWith({
-    ...identity,
-    email: text('email'),
-    emailVerified: claims.email_verified === true,
-    name: { firstName: text('given_name'), lastName: text('family_name') },
-    returnTo,
+    // Behind a reverse proxy, request.url is not the public URL that Google knows.
+    const callbackUrl = new URL(`${absoluteUrl(PATH)}?${query}`);
+    try {
+      const tokens = await oidc.authorizationCodeGrant(await discoverGoogle(), callbackUrl, {
+        expectedState: state,
+        expectedNonce: data.nonce,
+        pkceCodeVerifier: data.verifier,
+      });
+      const claims = idTokenClaims.parse(tokens.claims());
+      return {
+        subject: claims.sub,
+        email: claims.email,
+        emailVerified: isEmailVerified(claims),
+        name: { firstName: claims.given_name, lastName: claims.family_name },
+      };
+    } catch (error) {
+      const isBadCode = error instanceof oidc.ResponseBodyError && error.error === 'invalid_grant';
+      if (isBadCode) return { error: 'invalid_response' };
+      // An outage or a wrong client secret. finishAttempt logs it and passes it to onError.
+      throw error;
+    }
   });
-  return goTo(redirectTo);
+  return Response.redirect(absoluteUrl(redirectTo), 303);
 }
