@@ -1,4 +1,4 @@
-// `npm run bench [part ...]`: measures the production build. The method is in docs/performance.md.
+// `npm run bench [part ...]`: measures the production build. The method is in maintainer/performance.md.
 import { cpus } from 'node:os';
 import { ensureBuild } from '@/tests/support/build';
 import { startTestPostgres } from '@/tests/support/database';
