@@ -1,72 +1,119 @@
+// Keeps the manual true to the code. maintainer/deploy/example.spec.ts compiles its snippets.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import ts from 'typescript';
 import { expect, test, vi } from 'vitest';
 
 vi.mock('@/lib/auth.config', () => ({ default: {} }));
 
 const read = (path) => readFileSync(path, 'utf8');
-const squeeze = (code) => code.replace(/\s+/g, ' ').trim();
-
-const pages = [
-  'README.md',
-  'SECURITY.md',
-  'AGENTS.md',
-  ...readdirSync('docs')
+const markdownIn = (folder) =>
+  readdirSync(folder)
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const manual = pages.map(read).join('\n');
+    .map((name) => `${folder}/${name}`);
+const filesIn = (folder, pattern) =>
+  readdirSync(folder, { recursive: true })
+    .map((name) => `${folder}/${name.replaceAll('\\', '/')}`)
+    .filter((path) => pattern.test(path));
 
-// The deployment tests build both apps, and type-check the snippets of docs/functions.md.
-const APPS = ['examples/notes', 'maintainer/deploy/options-app'];
-const snippets = [...manual.matchAll(/```(?:tsx?|prisma)\n\/\/ (\S+\.\w+)\n([^]*?)```/g)];
+const manualPages = ['README.md', 'SECURITY.md', 'AGENTS.md', ...markdownIn('docs')];
+const pages = [...manualPages, ...markdownIn('maintainer'), 'examples/notes/README.md'];
+const manual = manualPages.map(read).join('\n');
 
-test('the manual has snippets', () => expect(snippets.length).toBeGreaterThan(20));
+const ENTRIES = ['index', 'client', 'messages', 'node', 'proxy', 'instrumentation'];
 
-test.each(snippets.map(([, path, code]) => [path, code]))(
-  'the snippet from %s is in an app that the tests run',
-  (path, code) => {
-    const files = APPS.map((app) => join(app, path)).filter(existsSync);
-    expect(squeeze(files.map(read).join(''))).toContain(squeeze(code));
-  },
-);
-
-test.for(['', '/client', '/messages'])(
-  'docs/functions.md has all that @/lib/auth%s exports',
-  async (name) => {
-    const exported = Object.keys(
-      await import(/* @vite-ignore */ `${process.cwd()}/lib/auth${name}`),
-    );
-    const missing = exported.filter(
-      (each) => !new RegExp(`\\b${each}\\b`).test(read('docs/functions.md')),
-    );
-    expect(missing).toEqual(name === '/client' ? ['announcePageLoad'] : []);
-  },
-);
-
-test('the example imports only what the manual names', () => {
-  const files = readdirSync(APPS[0], { recursive: true }).filter((name) => /\.tsx?$/.test(name));
-  const imports = files.flatMap((name) =>
-    [...read(join(APPS[0], name)).matchAll(/from '(@\/.*)'/g)].map(([, path]) => path),
+test.for(ENTRIES)('docs/functions.md has all that lib/auth/%s exports', async (name) => {
+  const module = await import(/* @vite-ignore */ `${process.cwd()}/lib/auth/${name}`);
+  const missing = Object.keys(module).filter(
+    (each) => !new RegExp(`\`${each}\\b`).test(read('docs/functions.md')),
   );
-  const isOwn = (path) => existsSync(join(APPS[0], `${path.slice(2)}.ts`));
-  expect(
-    imports.filter((path) => !isOwn(path) && !new RegExp(`${path}['\`]`).test(manual)),
-  ).toEqual([]);
+  expect(missing).toEqual(name === 'client' ? ['announcePageLoad'] : []);
 });
 
-test("the example's config uses every key", () => {
-  const keys = [
-    .../interface AuthConfig \{([^]*?)\n\}/
-      .exec(read('lib/rules.ts'))[1]
-      .matchAll(/^ {2}(\w+)\?/gm),
-  ];
-  expect(keys.length).toBeGreaterThan(6);
-  for (const [, key] of keys) {
+test('each public export has a doc comment', () => {
+  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, process.cwd());
+  const files = ENTRIES.map((name) => `lib/auth/${name}.ts`);
+  const program = ts.createProgram(files, options);
+  const checker = program.getTypeChecker();
+  const exported = files.flatMap((file) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))),
+  );
+  const undocumented = exported.filter((symbol) => {
+    const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    return target.getDocumentationComment(checker).length === 0;
+  });
+  expect(exported.length).toBeGreaterThan(40);
+  expect(undocumented.map(({ name }) => name)).toEqual([]);
+}, 120_000);
+
+test('every key of the auth config is in its file, in the reference and in the example', () => {
+  const [, body] = /interface AuthConfig \{([^]*?)\n\}/.exec(read('lib/rules.ts'));
+  const keys = [...body.matchAll(/^ {2}(\w+)\?/gm)].map(([, key]) => key);
+  expect(keys.length).toBeGreaterThan(10);
+  for (const key of keys) {
+    expect(read('lib/auth.config.ts')).toMatch(new RegExp(`^  (// )?(async )?${key}[:(]`, 'm'));
+    expect(read('docs/customizing.md')).toMatch(new RegExp(`^(\\| )?\`${key}[\`(]`, 'm'));
     expect(read('examples/notes/lib/auth.config.ts')).toMatch(
       new RegExp(`^  (async )?${key}\\b`, 'm'),
     );
   }
+});
+
+test('docs/routes.md has every route and every error code', () => {
+  const routes = filesIn('app/api', /route\.ts$/).map((path) => dirname(path).slice('app'.length));
+  const codes = [...read('lib/apple/failure.ts').matchAll(/^ {2}(\w+): \d{3},/gm)].map(
+    ([, code]) => code,
+  );
+  expect([routes.length > 20, codes.length > 20]).toEqual([true, true]);
+  const missing = [...routes, ...codes].filter(
+    (name) => !read('docs/routes.md').includes(`${name}\``),
+  );
+  expect(missing).toEqual([]);
+});
+
+test("the adopter's files and the example import only what the manual names", () => {
+  const example = 'examples/notes';
+  const files = [
+    ...filesIn(example, /\.tsx?$/),
+    ...filesIn('app', /^app\/[^/]+\.tsx?$/),
+    ...['instrumentation.ts', 'proxy.ts', 'lib/auth.config.ts', 'tests/sign-in.spec.ts'],
+  ];
+  const imports = files.flatMap((file) =>
+    [...read(file).matchAll(/(?:from|import) '(@\/.*)'/g)].map(([, path]) => path),
+  );
+  const isTheExamples = (path) =>
+    ['.ts', '.tsx'].some((ending) => existsSync(join(example, path.slice(2) + ending)));
+  const isNamed = (path) => manual.includes(`${path}'`) || manual.includes(`${path.slice(2)}\``);
+  expect(imports.filter((path) => !isTheExamples(path) && !isNamed(path))).toEqual([]);
+});
+
+test.for(manualPages)('each TypeScript snippet in %s starts with its path', (page) => {
+  const firstLines = [...read(page).matchAll(/```tsx?\n *(.*)/g)].map(([, line]) => line);
+  expect(firstLines.filter((line) => !/^\/\/ \S+\.m?tsx?$/.test(line))).toEqual([]);
+});
+
+test('the README lists every page, and the code names no page that is gone', () => {
+  expect(markdownIn('docs').filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
+  const sources = ['app', 'lib', 'scripts', 'tests'].flatMap((folder) =>
+    filesIn(folder, /\.tsx?$/),
+  );
+  const named = [
+    ...sources,
+    '.env.example',
+    'proxy.ts',
+    'next.config.ts',
+    'instrumentation.ts',
+  ].flatMap((file) => read(file).match(/docs\/[\w-]+\.md/g) ?? []);
+  expect(named.filter((page) => !existsSync(page))).toEqual([]);
+});
+
+test('each test that SECURITY.md names exists', () => {
+  const names = [...read('SECURITY.md').matchAll(/`((?:unit|e2e|deploy)\/[\w-]+)`/g)];
+  const exists = ([, name]) =>
+    existsSync(`tests/${name}.test.ts`) || existsSync(`maintainer/${name}.spec.ts`);
+  expect(names.length).toBeGreaterThan(20);
+  expect(names.filter((name) => !exists(name)).map(([, name]) => name)).toEqual([]);
 });
 
 test.each(pages)('each link from %s finds its file and heading', (page) => {

@@ -2,14 +2,15 @@ import { readFileSync } from 'node:fs';
 import { act } from '@/tests/apple-simulator/account-settings';
 import { expect, test } from './fixtures';
 
-const snippet = /```js\n([^]*?)```/.exec(readFileSync('docs/mail.md', 'utf8'))[1];
+// The body of canReceiveMail(), which has no types in it.
+const [, body] = /function canReceiveMail.*\n([^]*?)\n\}/.exec(
+  readFileSync('docs/apple-setup.md', 'utf8'),
+);
+const canReceiveMail = new Function('user', body);
 
 async function wouldSend(site) {
   const [user] = await site.sql('SELECT * FROM "User"');
-  let isSent = false;
-  const run = new Function('user', 'send', `return (async () => { ${snippet} })()`);
-  await run(user, () => (isSent = true));
-  return isSent;
+  return canReceiveMail(user);
 }
 
 for (const [address, hideEmail, steps] of [
