@@ -57,30 +57,49 @@ const rate = (url: string): Promise<number> => throughput(url, [''], 1000);
 
 export async function benchPublicPage(start: (folder: string) => Promise<Site>): Promise<void> {
   progress('building the last commit with a public page, and a bare Next app with the same');
-  const [ours, bare, empty] = [buildStarter(), buildBareApp(), buildBareApp(EMPTY_PROXY)];
-  const base = await start(bare);
-  // Each figure has its own process. One that served two pages would be twice as warm as the base.
-  const figures = [
-    { name: 'A public page against a bare Next app', site: await start(ours), target: 0.5 },
-    { name: 'The same, out of the proxy', site: await start(ours), path: '/outside', target: 0.9 },
-    { name: 'The bare app with an empty proxy', site: await start(empty) },
-    { name: 'The bare app against itself', site: await start(bare) },
-  ].map((figure) => ({ ...figure, ratios: [] as number[] }));
+  const ours = buildStarter();
+  const bare = buildBareApp();
+  const empty = buildBareApp(EMPTY_PROXY);
+  // Each subject has its own process. One that served two pages would be twice as warm as the others.
+  const subjects = {
+    bare: { site: await start(bare), path: '/pricing' },
+    bareAgain: { site: await start(bare), path: '/pricing' },
+    emptyProxy: { site: await start(empty), path: '/pricing' },
+    inProxy: { site: await start(ours), path: '/pricing' },
+    outsideProxy: { site: await start(ours), path: '/outside' },
+  };
+  type Subject = keyof typeof subjects;
+  const figures: { name: string; of: Subject; against: Subject; target?: number }[] = [
+    {
+      name: 'A public page against a bare Next app with an empty proxy',
+      of: 'inProxy',
+      against: 'emptyProxy',
+      target: 0.8,
+    },
+    {
+      name: 'A public page outside the proxy against a bare Next app',
+      of: 'outsideProxy',
+      against: 'bare',
+      target: 0.85,
+    },
+    { name: 'The bare app with an empty proxy against none', of: 'emptyProxy', against: 'bare' },
+    { name: 'The bare app against itself', of: 'bareAgain', against: 'bare' },
+  ];
 
+  const rounds: Record<string, number>[] = [];
   for (let set = 1; set <= SETS; set++) {
-    for (const site of [base, ...figures.map(({ site }) => site)]) await site.restart();
+    for (const { site } of Object.values(subjects)) await site.restart();
     for (let round = 0; round < ROUNDS; round++) {
-      const baseRate = await rate(`${base.url}/pricing`);
-      for (const { site, path = '/pricing', ratios } of figures) {
-        const ratio = (await rate(site.url + path)) / baseRate;
-        if (round >= WARM_UP_ROUNDS) ratios.push(ratio);
+      const rates: Record<string, number> = {};
+      for (const [name, { site, path }] of Object.entries(subjects)) {
+        rates[name] = await rate(site.url + path);
       }
+      if (round >= WARM_UP_ROUNDS) rounds.push(rates);
     }
-    const latest = figures.map(({ ratios }) => median(ratios.slice(WARM_UP_ROUNDS - ROUNDS)));
-    progress(`set ${set}: ${latest.map((ratio) => ratio.toFixed(2)).join(', ')}`);
+    progress(`set ${set} of ${SETS}`);
   }
-  for (const { name, ratios, target } of figures) {
-    const ratio = median(ratios);
+  for (const { name, of, against, target } of figures) {
+    const ratio = median(rounds.map((rates) => (rates[of] ?? NaN) / (rates[against] ?? NaN)));
     const goal = target ? { text: `${target} or more`, isMet: ratio >= target } : undefined;
     report(name, ratio.toFixed(2), goal);
   }

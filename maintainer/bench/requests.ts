@@ -19,8 +19,8 @@ export async function benchSignInCpu(site: Site): Promise<void> {
   }
   const ratio = median(ratios);
   report('Server CPU for a first sign-in against /api/health', ratio.toFixed(1), {
-    text: '15 or less',
-    isMet: ratio <= 15,
+    text: '9.5 or less',
+    isMet: ratio <= 9.5,
   });
   const calls =
     Object.values(site.apple.calls).reduce((sum, count) => sum + count) / (ROUNDS * 500);
