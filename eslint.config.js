@@ -11,7 +11,7 @@ const ownLib = [
 ];
 const ownApp = [
   'app/**/[(]auth[)]/{account,button,sign-in}/**/*.{ts,tsx}',
-  'app/api/auth/{app,apple,session,sign-out,user}/**/*.ts',
+  'app/api/auth/{app,apple,continue,missing-asset,session,sign-out,user}/**/*.ts',
   'app/api/account/{delete,end-sessions,name,unlink}/route.ts',
   'app/api/{account,cron,health,health/ready}/route.ts',
 ];
