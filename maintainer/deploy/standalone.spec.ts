@@ -24,7 +24,7 @@ test("the manual's Dockerfile's commands give a standalone server with no .env i
   lendBuildCache(folder);
   skipTypeCheck(folder);
   // This build also tries the manual's step that puts our pages under the strict policy.
-  const move = /`(git mv .*?)`/.exec(readFileSync('docs/strict.md', 'utf8'))[1];
+  const move = /`(git mv .*?)`/.exec(readFileSync('docs/next.md', 'utf8'))[1];
   await run(['bash', '-ec', move]);
   for (const name of ['.env', '.env.production', '.env.production.local']) {
     writeFileSync(join(folder, name), 'CRON_SECRET=a-secret-that-must-stay-out\n');
