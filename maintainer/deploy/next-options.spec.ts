@@ -1,6 +1,6 @@
 // One app, from options-app/, that uses Next's options and usual libraries all at once: basePath,
 // trailingSlash, assetPrefix, a pages/ folder, next-intl with our pages under [locale], and next-themes.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { act } from '@/tests/apple-simulator/account-settings';
 import { iosCredential, watchErrors, whileDatabaseIsDown } from '../e2e/fixtures';
@@ -306,6 +306,12 @@ test("Next's own options and its usual libraries", async ({
     expect(await (await fetch(jobUrl, { headers, redirect: 'manual' })).json()).toMatchObject({
       done: true,
     });
+    // The manual's line for cron, though its URL lacks the trailing slash.
+    const curl = /curl -.*/
+      .exec(readFileSync('docs/deployment.md', 'utf8'))[0]
+      .replace('YOUR_CRON_SECRET', site.settings.CRON_SECRET)
+      .replace('https://example.com', url);
+    expect(await run(['bash', '-c', curl])).toContain('"done":true');
     expect((await fetch(notificationUrl, { method: 'POST', redirect: 'manual' })).status).toBe(400);
     await act(site.apple, sam, 'delete-account');
     expect(await site.count('User')).toBe(0);

@@ -1,4 +1,5 @@
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { request } from 'node:https';
 import { join } from 'node:path';
 import { findPort, isListening } from '@/scripts/lib/processes';
 import { watchErrors } from '../e2e/fixtures';
@@ -26,8 +27,8 @@ unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\npool_mode =
   return { pgbouncer, pooledUrl: directUrl.replace(`:${serverPort}/`, `:${port}/`) };
 }
 
-/** The manual's own file, with only the ports and the certificate changed. */
-async function startNginx(start, run, folder, port, servers) {
+/** The manual's own file, with only the ports and the certificate changed, and then by `change`. */
+async function startNginx(start, run, folder, port, servers, change = (text) => text) {
   await run(
     'openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout privkey.pem -out fullchain.pem',
   );
@@ -40,7 +41,7 @@ async function startNginx(start, run, folder, port, servers) {
   );
   writeFileSync(
     join(folder, 'nginx.conf'),
-    `daemon off; pid nginx.pid; events {} http { access_log off; ${temporary.join('')}\n${sample}}`,
+    `daemon off; pid nginx.pid; events {} http { access_log off; ${temporary.join('')}\n${change(sample)}}`,
   );
   start(['nginx', '-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], { env });
   await expect.poll(() => isListening(port, '127.0.0.1')).toBe(true);
@@ -144,3 +145,48 @@ test('two instances work behind nginx with TLS and PgBouncer', async ({
   expect(pgbouncer.output()).toContain('login attempt');
   await Promise.all([restarted.stop(), second.stop(), site.stop()]);
 });
+
+const CDN = '127.0.0.2';
+const trustCdn = (sample) =>
+  sample.replace(/# (?=(set_)?real_ip_)/g, '').replace('192.0.2.0/24', CDN);
+const replaceHeader = (sample) => sample.replace('$proxy_add_x_forwarded_for', '$remote_addr');
+
+for (const [gateway, change, hops, direct] of [
+  ['appends to X-Forwarded-For', undefined, '2', []],
+  ['trusts the CDN', trustCdn, '1', ['127.0.0.1']],
+  ['replaces the header, and trusts the CDN', (s) => trustCdn(replaceHeader(s)), '1', ['127.0.0.1']],
+]) {
+  test(`behind a CDN, each visitor has a rate limit of their own if nginx ${gateway}`, async ({
+    folder,
+    start,
+    run,
+    launch,
+  }) => {
+    chmodSync(folder, 0o755);
+    const port = await findPort();
+    const site = await launch({ TRUSTED_PROXY_HOPS: hops });
+    // nginx connects over IPv4, which "localhost" may not be.
+    const app = await new Server(await findPort(), site.settings, { hostname: '0.0.0.0' }).ready();
+    await startNginx(start, run, folder, port, [app, app], change);
+    const send = (localAddress, forwardedFor) =>
+      new Promise((resolve, reject) => {
+        const headers = { 'x-forwarded-for': forwardedFor };
+        const options = { method: 'POST', headers, localAddress, rejectUnauthorized: false };
+        request(`https://127.0.0.1:${port}/api/auth/app/token`, options, (response) =>
+          response.resume().on('end', resolve),
+        )
+          .on('error', reject)
+          .end();
+      });
+
+    await send(CDN, '203.0.113.1');
+    // The first entry is what this visitor claimed, and the second is what the CDN saw.
+    await send(CDN, '198.51.100.9, 203.0.113.2');
+    for (const address of direct) await send(address, '198.51.100.9');
+    await app.stop();
+    const rows = await site.sql('SELECT address FROM "RateLimit" ORDER BY address');
+    expect(rows.map(({ address }) => address)).toEqual(
+      [...direct, '203.0.113.1', '203.0.113.2'].map((address) => `${address}/32`),
+    );
+  });
+}
