@@ -187,7 +187,14 @@ test("Next's own options and its usual libraries", async ({
       ['Outside the proxy', '/en/private/?tab=2'],
     ]) {
       const tab = await browser.newPage();
-      await tab.goto(`${url}/shop/`, { waitUntil: 'networkidle' });
+      // The router first asks for the route's outline, with this header, and then for the page.
+      const prefetched = tab.waitForResponse(
+        (response) =>
+          response.url().startsWith(url + path) &&
+          !response.request().headers()['next-router-prefetch'],
+      );
+      await tab.goto(`${url}/shop/`);
+      await prefetched;
       const cookies = await page.context().cookies();
       await tab.context().addCookies(cookies.filter((each) => each.name === 'siwa.session'));
       // The router has cached the redirect. If it had not, this would never be requested.
