@@ -235,5 +235,19 @@ export async function driveProduct(browser, url, { isDevelopment = false } = {})
       await slowly(page).toHaveURL(end);
     }
   });
+
+  // Next.js prefetches only in production.
+  if (!isDevelopment) {
+    await test.step('a link that was prefetched while signed out opens after a sign-in', async () => {
+      await context.clearCookies();
+      await page.goto('/');
+      await page.waitForLoadState('networkidle');
+      const other = await context.newPage();
+      await other.goto('/login');
+      await signInAsSam(other);
+      await follow('Notes');
+      await heading('Your notes');
+    });
+  }
   await context.close();
 }

@@ -113,7 +113,7 @@ export async function driveScreens(browser, site, url, google) {
     await press('Continue');
     await expect(page.getByText('sam@example.com')).toBeVisible();
     await press('Unlink Apple');
-    await expect(page.getByText('Not linked')).toBeVisible();
+    await expect(page.getByRole('button', { name: 'Link Apple', exact: true })).toBeVisible();
 
     await page.goto('/sign-in?error=cancelled');
     const [apple, second] = await Promise.all(

@@ -8,7 +8,9 @@ export default function Layout({ children }: { children: React.ReactNode }) {
       <nav className="flex items-center gap-4">
         <Link href="/">Home</Link>
         <Link href="/pricing">Pricing</Link>
-        <Link href="/notes">Notes</Link>
+        <Link href="/notes" prefetch>
+          Notes
+        </Link>
         <Link href="/checkout">Checkout</Link>
         <UserMenu />
       </nav>
