@@ -19,7 +19,7 @@ export default withSentryConfig(
   // With these options, a build sends nothing to Sentry.
   {
     telemetry: false,
-    sourcemaps: { disable: true },
+    sourcemaps: { upload: false, injectDebugIds: false },
     release: { create: false, finalize: false, setCommits: false },
   },
 );

@@ -20,7 +20,7 @@ export default async function Admin({ searchParams }: PageProps<'/admin'>) {
   });
 
   return (
-    <main className="card">
+    <main className="card overflow-x-auto">
       <h1>Users</h1>
       <form role="search">
         <label>
@@ -28,7 +28,7 @@ export default async function Admin({ searchParams }: PageProps<'/admin'>) {
           <input name="email" type="search" defaultValue={search} />
         </label>
       </form>
-      <table className="text-left [&_td]:p-2 [&_th]:p-2">
+      <table className="text-left wrap-normal [&_td]:p-2 [&_th]:p-2">
         <thead>
           <tr>
             <th>User</th>
