@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { readAppleSettings } from '@/lib/settings/apple';
 import { checkApple } from '@/scripts/doctor/apple';
 import { examineDatabase } from '@/scripts/doctor/database';
+import { reviewSettings } from '@/scripts/doctor/settings';
 import { createDatabase } from '@/tests/support/database';
 import { report, runDoctor } from '@/tests/support/script';
 import { expect, test } from './helpers';
@@ -44,6 +45,16 @@ test('the doctor passes good settings, and prints the version and what to paste 
   expect(output).toContain(`Return URL        ${site.url}/api/auth/apple/callback`);
   expect(output).toContain(`Notification URL  ${site.url}/api/auth/apple/notifications`);
   expect(status).toBe(0);
+});
+
+test('the doctor fails a return URL that Apple cannot redirect to', async ({ site }) => {
+  const { apple } = readAppleSettings(site.settings);
+  const statusFor = async (host) =>
+    (await report(reviewSettings({}, apple, `https://${host}/callback`))).status;
+  for (const host of ['localhost', 'app.localhost', '192.0.2.1', '[::1]']) {
+    expect(await statusFor(host), host).toBe(1);
+  }
+  expect(await statusFor('example.com')).toBe(0);
 });
 
 test('the doctor names swapped IDs and a team prefix, beside any other fault', async ({ site }) => {

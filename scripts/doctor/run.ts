@@ -60,7 +60,7 @@ main(async () => {
   }
   if (!returnUrl) return;
   console.log(`
-Paste these into Apple's portal (see docs/apple-setup.md):
+Paste these into Apple's portal (see docs/getting-started.md):
 
   Domain            ${new URL(returnUrl).hostname}
   Return URL        ${returnUrl}

@@ -1,8 +1,13 @@
 import { createHash, createPublicKey } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { AppleConfig } from '@/lib/apple/client';
-import type { Env } from '@/lib/settings/fields';
+import { type Env, isLocalSite } from '@/lib/settings/fields';
 import { fail, type Finding, ok, warn } from './finding';
+
+function hasDomainName(url: string): boolean {
+  const { hostname } = new URL(url);
+  return hostname.includes('.') && !isIP(hostname) && !isLocalSite(url);
+}
 
 /** Looks for environment variables that are valid, but may not do what was intended. */
 export function* reviewSettings(
@@ -21,10 +26,9 @@ export function* reviewSettings(
     );
   }
 
-  const host = returnUrl && new URL(returnUrl).hostname;
   if (env.APPLE_SIMULATOR_URL) {
     yield warn('APPLE_SIMULATOR_URL is set, so these checks say nothing about Apple itself.');
-  } else if (host && (isIP(host) || !host.includes('.'))) {
+  } else if (returnUrl && !hasDomainName(returnUrl)) {
     yield fail(
       `${env.APPLE_RELAY_URL ? 'APPLE_RELAY_URL' : 'APP_URL'} is localhost or an IP address, and Apple redirects only to a domain name. Use a tunnel: see docs/apple-setup.md.`,
     );
