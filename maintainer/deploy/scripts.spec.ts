@@ -1,6 +1,7 @@
 // An adopter's own scripts, run by tsx: beside `npm run dev`, and with NODE_ENV=production.
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { RUNNING_DEV_FILE } from '@/lib/settings/running-dev';
 import { findPort } from '@/scripts/lib/processes';
 import { createDatabase, query } from '@/tests/support/database';
 import { validSettings } from '@/tests/unit/valid-settings';
@@ -118,4 +119,14 @@ test("with NODE_ENV=production, a worker has production's .env files and the bui
     users: 1,
     own: 'production',
   });
+});
+
+test("the server's code has no loader for scripts", () => {
+  const code = readdirSync('.next/server', { recursive: true })
+    .filter((path) => path.endsWith('.js'))
+    .map((path) => readFileSync(join('.next/server', path), 'utf8'));
+  const filesWith = (text) => code.filter((source) => source.includes(text)).length;
+  // This shows that lib/config.ts is in the files that were read.
+  expect(filesWith('environment variables need fixing')).toBeGreaterThan(0);
+  expect([filesWith(RUNNING_DEV_FILE), filesWith('legacy code page')]).toEqual([0, 0]);
 });
