@@ -102,7 +102,7 @@ test('two instances work behind nginx with TLS and PgBouncer', async ({
     ['__Host-siwa.browser', true, 'Lax'],
     ['__Host-siwa.session', true, 'Lax'],
   ]);
-  expect(second.logs().map(({ event }) => event)).toEqual(['signed_in']);
+  expect(second.logs().map(({ event }) => event)).toEqual(['signed_up', 'signed_in']);
   expect(await site.sql('SELECT address FROM "RateLimit"')).toEqual([{ address: '127.0.0.1/32' }]);
 
   // From here on both run. Signing in again replaces the session, though its cookie is not sent.
