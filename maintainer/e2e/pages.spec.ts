@@ -228,7 +228,11 @@ test('no shared cache may store an answer to our cookie or token, but assets kee
         Array(5).fill(expect.stringContaining('no-store')),
       );
     }
-    expect((await cacheHeaders(gateway, path)).slice(1), path).toEqual(Array(4).fill(null));
+    // A gateway's credentials are not ours. Our own pages and routes are never stored, whoever asks.
+    const isOurs = ['/', '/api/health'].includes(path);
+    expect((await cacheHeaders(gateway, path)).slice(1), path).toEqual(
+      Array(4).fill(isOurs ? 'no-store' : null),
+    );
   }
   for (const path of [script, '/theme.css']) {
     for (const who of [web, app]) {
