@@ -16,10 +16,10 @@ const withNextIntl = createNextIntlPlugin();
 
 export default withSentryConfig(
   withNextIntl(withAuth(nextConfig, { cacheable: ['/api/prices'] })),
-  // With these options, a build sends nothing to Sentry.
+  // With these options, a build sends Sentry no telemetry, source maps or release.
   {
     telemetry: false,
     sourcemaps: { upload: false, injectDebugIds: false },
-    release: { create: false, finalize: false, setCommits: false },
+    useRunAfterProductionCompileHook: false,
   },
 );
