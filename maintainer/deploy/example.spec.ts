@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { registerSite } from '@/tests/apple-simulator/developer-account';
-import { createDatabase } from '@/tests/support/database';
+import { createDatabase, startTestPostgres, withDatabase } from '@/tests/support/database';
 import { Site } from '@/tests/support/site';
 import { startGoogle } from './google';
 import { edit, expect, layExample, startTlsGateway, test } from './helpers';
@@ -57,6 +57,20 @@ test('the example product works on a clone, with no edit to the sign-in', async 
     return Site.start(process.env.TEST_POSTGRES_URL, { DATABASE_URL }, folder);
   }
 
+  /** The example's own specs and the starter's browser check. Given a database, they build nothing. */
+  async function runProductSpecs() {
+    // The specs copy the database `migrated`, which must have the example's tables too.
+    const postgres = await startTestPostgres();
+    try {
+      const DATABASE_URL = withDatabase(postgres.url, 'migrated');
+      await run('npm run db:migrate', { env: { DATABASE_URL } });
+      const env = { TEST_POSTGRES_URL: postgres.url };
+      expect(await run('npx playwright test', { env })).toContain('6 passed');
+    } finally {
+      await postgres.remove();
+    }
+  }
+
   await test.step("the linter, and the types of the manual's snippets", async () => {
     await run('npm run lint');
     expect.soft(typeCheckSnippets(folder)).toBe('');
@@ -79,9 +93,7 @@ test('the example product works on a clone, with no edit to the sign-in', async 
   await test.step('production', async () => {
     const site = await startBuilt();
     await driveProduct(browser, site.url);
-    // The example's own specs and the starter's browser check, against this build.
-    const env = { TEST_POSTGRES_URL: process.env.TEST_POSTGRES_URL };
-    expect(await run('npx playwright test', { env })).toContain('6 passed');
+    await runProductSpecs();
     await checkRules(site, browser);
 
     const gateway = await startTlsGateway(run, folder);
