@@ -1,6 +1,5 @@
 /* eslint-disable no-restricted-properties -- this file fills process.env, before getConfig() reads it */
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as NextEnv from '@next/env';
 
@@ -21,6 +20,8 @@ const UNDECODED_CHARACTER = /[\0\uFFFD]/;
 
 /** It is a CommonJS package, which Next.js, Prisma and tsx would each `import` differently. */
 function requireNextEnv(): typeof NextEnv {
+  // If createRequire were imported, webpack would try to follow the call, and print a warning.
+  const { createRequire } = process.getBuiltinModule('node:module');
   const require = createRequire(resolve(/* turbopackIgnore: true */ 'package.json'));
   return require('@next/env') as typeof NextEnv;
 }
