@@ -11,7 +11,11 @@ export function UserMenu() {
   const router = useRouter();
   if (isLoading) return null;
   if (!user && error) return <span>Cannot reach the server</span>;
-  if (!user) return <AppleButton type="continue" width={180} />;
+  if (!user) {
+    // On the sign-in page, keep the return URL. This runs only in the browser, after loading.
+    const returnTo = new URLSearchParams(location.search).get('return_to') ?? undefined;
+    return <AppleButton type="continue" width={180} returnTo={returnTo} />;
+  }
 
   return (
     <Menu.Root>
