@@ -14,8 +14,8 @@ import { buildBareApp } from './public-page';
 
 const ROUNDS = 15;
 
-/** From starting the process, as `npm start` does, to the end of its first answer. */
-async function timeFirstAnswer(
+/** From starting the process, as `npm start` does, to the end of its first response. */
+async function timeFirstResponse(
   cwd: string,
   path: string,
   settings: Settings,
@@ -52,12 +52,18 @@ export async function benchColdStart(site: Site): Promise<void> {
   const cookie = (await firstSignIn(site)).cookieHeader();
   progress('building a bare Next app');
   const bare = buildBareApp();
-  const [session, health]: [number[], number[]] = [[], []];
+  const session: number[] = [];
+  const health: number[] = [];
   // The first round fills the disk's cache.
   for (let round = 0; round <= ROUNDS; round++) {
-    const ours = await timeFirstAnswer('.', '/api/auth/session', site.settings, cookie);
-    const base = await timeFirstAnswer(bare, '/api/health', {}, cookie);
-    const empty = await timeFirstAnswer('.', '/api/health', site.settings, cookie);
+    const ours = await timeFirstResponse(
+      site.server.folder,
+      '/api/auth/session',
+      site.settings,
+      cookie,
+    );
+    const base = await timeFirstResponse(bare, '/api/health', {}, cookie);
+    const empty = await timeFirstResponse(site.server.folder, '/api/health', site.settings, cookie);
     if (round === 0) continue;
     session.push(ours / base);
     health.push(empty / base);

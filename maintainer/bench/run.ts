@@ -10,13 +10,14 @@ import { benchColdStart } from './cold';
 import { benchPublicPage } from './public-page';
 import { benchMemory, benchSignInCpu } from './requests';
 import { benchDailyJob, benchTableSize } from './scale';
-import { benchLatency, benchSessionCheck, benchUserFields } from './session';
+import { benchLatency, benchListeners, benchSessionCheck, benchUserFields } from './session';
 import { benchTransfer } from './transfer';
 
 const parts: Record<string, (start: (folder?: string) => Promise<Site>) => Promise<void>> = {
   session: async (start) => benchSessionCheck(await start()),
   fields: benchUserFields,
   cold: async (start) => benchColdStart(await start()),
+  listeners: benchListeners,
   latency: benchLatency,
   public: benchPublicPage,
   'sign-in': async (start) => benchSignInCpu(await start()),

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { seal } from '@/lib/auth/cookies';
 import { DAY } from '@/lib/settings/time';
 import type { Site } from '@/tests/support/site';
+import { benchColdStart } from './cold';
 import { build, checkOut } from './copy';
 import { firstSignIn, median, progress, report, signInMany, throughput, timeMs } from './measure';
 import { seed } from './scale';
@@ -88,6 +89,20 @@ export async function benchUserFields(start: (folder?: string) => Promise<Site>)
   const site = await start(folder);
   await prepare(site);
   await compareKnownCookies(site, 'Session check with userFields against /api/health', 1000, 0.8);
+}
+
+export async function benchListeners(start: (folder?: string) => Promise<Site>): Promise<void> {
+  progress('building the last commit with onEvent and onError');
+  const folder = checkOut('HEAD');
+  writeFileSync(
+    join(folder, 'lib/auth.config.ts'),
+    'export default { onEvent() {}, onError() {} };',
+  );
+  build(folder);
+  const site = await start(folder);
+  await prepare(site);
+  await compareKnownCookies(site, 'Session check with listeners against /api/health', 1000, 0.85);
+  await benchColdStart(site);
 }
 
 export async function benchSessionCheck(site: Site): Promise<void> {
