@@ -10,7 +10,7 @@ const MAX_WAIT_FOR_PREVIOUS_EVENT = 30 * SECOND;
 
 // Next.js loads this module more than once in a process, so the map is kept on `globalThis`.
 const shared = globalThis as { latestAuthDeliveries?: Map<string, Promise<void>> };
-const latestDeliveryByUser = (shared.latestAuthDeliveries ??= new Map());
+const latestDeliveryByUser = (shared.latestAuthDeliveries ??= new Map<string, Promise<void>>());
 
 /** Call it only after the commit, and only if something changed. `details` go to the log alone. */
 export function reportEvent(event: AuthEvent, details?: LogFields): void {
