@@ -117,10 +117,11 @@ test('each test that SECURITY.md names exists', () => {
 });
 
 test.each(pages)('each link from %s finds its file and heading', (page) => {
-  for (const [link, file] of read(page).matchAll(/\]\(<?((?<=<)[^>]+|[\w./-]+(?=[#)]))/g)) {
+  const prose = read(page).replace(/```[^]*?```/g, '');
+  for (const [link, file] of prose.matchAll(/\]\(<?((?<=<)[^>]+|[\w./-]+(?=[#)]))/g)) {
     expect(existsSync(join(dirname(page), file)), link).toBe(true);
   }
-  for (const [link, file, anchor] of read(page).matchAll(/\]\(([\w./-]+\.md)?#([\w-]+)\)/g)) {
+  for (const [link, file, anchor] of prose.matchAll(/\]\(([\w./-]+\.md)?#([\w-]+)\)/g)) {
     const target = file ? join(dirname(page), file) : page;
     expect(existsSync(target), link).toBe(true);
     const headings = [...read(target).matchAll(/^#+ (.*)/gm)].map(([, text]) =>
