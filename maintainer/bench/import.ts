@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { startScript } from '@/tests/support/script';
+import { startScript } from '@/maintainer/support/script';
 import { heapFlagsOf } from '@/tests/support/server';
 import type { Site } from '@/tests/support/site';
 import { report } from './measure';

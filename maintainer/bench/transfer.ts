@@ -1,7 +1,7 @@
-import { startScript } from '@/tests/support/script';
+import { startScript } from '@/maintainer/support/script';
 import { heapFlagsOf } from '@/tests/support/server';
 import type { Site } from '@/tests/support/site';
-import { addUsers, moveToNewTeam, NEW_TEAM } from '@/tests/support/transfer';
+import { addUsers, moveToNewTeam, NEW_TEAM } from '@/maintainer/support/transfer';
 import type { Settings } from '@/scripts/lib/processes';
 import { report } from './measure';
 

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { findPort, isListening } from '@/scripts/lib/processes';
-import { Gateway } from '@/tests/support/gateway';
+import { Gateway } from '@/maintainer/support/gateway';
 import { expect, startTlsGateway, test } from './helpers';
 
 const byLabel = (label) =>
@@ -89,7 +89,9 @@ for (const [name, startBrowser] of Object.entries({ WebKit: startWebKit, Firefox
       folder,
     }) => {
       test.setTimeout(120_000);
-      const gateway = await (setting.startsWith('https') ? startTlsGateway(run, folder) : Gateway.start());
+      const gateway = await (setting.startsWith('https')
+        ? startTlsGateway(run, folder)
+        : Gateway.start());
       const url = gateway.origin.replace('127.0.0.1', 'localhost');
       const site = await launch({ APP_URL: url });
       site.person();

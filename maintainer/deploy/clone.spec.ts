@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { findPort } from '@/scripts/lib/processes';
 import { watchErrors } from '../e2e/fixtures';
 import { createDatabase, query } from '@/tests/support/database';
-import { exercisePlayground } from '@/tests/support/playground';
+import { exercisePlayground } from '@/maintainer/support/playground';
 import { expect, membersOf, signInAsSam, startingDev, test, waitForPage } from './helpers';
 
 const ownFiles = {

@@ -2,7 +2,7 @@
 import { startPostgres } from '@/scripts/lib/postgres';
 import { whileAppleFails } from '../e2e/fixtures';
 import { query, startTestPostgres } from '@/tests/support/database';
-import { timed } from '@/tests/support/timed';
+import { timed } from '@/maintainer/support/timed';
 import { expect, test } from './helpers';
 
 test('PostgreSQL stops, then hangs: a quick 503, no cookie is cleared, and the server recovers', async ({

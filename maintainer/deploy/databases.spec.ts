@@ -15,7 +15,7 @@ import { fail } from '@/scripts/doctor/finding';
 import { binOf, findPort } from '@/scripts/lib/processes';
 import { expectNothingPersonalLogged } from '../e2e/fixtures';
 import { createDatabase, query, startTestPostgres } from '@/tests/support/database';
-import { report } from '@/tests/support/script';
+import { report } from '@/maintainer/support/script';
 import { Site } from '@/tests/support/site';
 import { test as base, expect } from './helpers';
 import { copyProject } from './project';

@@ -4,7 +4,7 @@ import { checkApple } from '@/scripts/doctor/apple';
 import { examineDatabase } from '@/scripts/doctor/database';
 import { reviewSettings } from '@/scripts/doctor/settings';
 import { createDatabase } from '@/tests/support/database';
-import { report, runDoctor } from '@/tests/support/script';
+import { report, runDoctor } from '@/maintainer/support/script';
 import { expect, test } from './helpers';
 
 function expectNoSecret(site, { output }) {

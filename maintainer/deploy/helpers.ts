@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { collectOutput, findPort, isRunning } from '@/scripts/lib/processes';
 import { test as base, expect } from '../e2e/fixtures';
-import { Gateway } from '@/tests/support/gateway';
+import { Gateway } from '@/maintainer/support/gateway';
 import { oneAtATime } from '@/tests/support/lock';
 import { blankSettings } from '@/tests/support/server';
 import { lendBuildCache, linkPackages } from './project';

@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { act } from '@/tests/apple-simulator/account-settings';
 import { iosCredential, watchErrors, whileDatabaseIsDown } from '../e2e/fixtures';
-import { Gateway } from '@/tests/support/gateway';
+import { Gateway } from '@/maintainer/support/gateway';
 import { APP_URIS, Site } from '@/tests/support/site';
 import { expect, signInAsSam, test } from './helpers';
 
@@ -35,7 +35,9 @@ test("Next's own options and its usual libraries", async ({
   const assets = await Gateway.start();
   const env = { ASSET_ORIGIN: assets.origin };
   const built = await run('npm run build', { env });
-  expect(built.match(/^withAuth: .* of the files in public\/ uncached.*cacheable/gm)).toHaveLength(1);
+  expect(built.match(/^withAuth: .* of the files in public\/ uncached.*cacheable/gm)).toHaveLength(
+    1,
+  );
   await run('npx eslint --max-warnings 0 app/api/me proxy.ts next.config.ts pages');
 
   const productCheck = await run('npx playwright test tests/sign-in.spec', {

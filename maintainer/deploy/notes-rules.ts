@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { Client } from 'pg';
 import { act } from '@/tests/apple-simulator/account-settings';
 import { iosCredential, postJson, signedInOnIos, whileAppleFails } from '../e2e/fixtures';
-import { startScript } from '@/tests/support/script';
+import { startScript } from '@/maintainer/support/script';
 import { APP_URIS } from '@/tests/support/site';
-import { moveToNewTeam, NEW_TEAM } from '@/tests/support/transfer';
+import { moveToNewTeam, NEW_TEAM } from '@/maintainer/support/transfer';
 import { expect, test } from './helpers';
 
 const VERIFIER = 'v'.repeat(43);

@@ -5,7 +5,7 @@ import { readDatabaseSettings } from '@/lib/settings/database';
 import { normalizeEnv } from '@/lib/settings/read';
 import { migrateDeployment } from '@/scripts/lib/vercel-database';
 import { createDatabase, query } from '@/tests/support/database';
-import { capture } from '@/tests/support/script';
+import { capture } from '@/maintainer/support/script';
 import { expect, test } from './helpers';
 
 const PREVIEW = { VERCEL_ENV: 'preview' };

@@ -17,10 +17,10 @@ import {
   signedInOnIos,
   whileAppleFails,
 } from '../e2e/fixtures';
-import { capture, startScript } from '@/tests/support/script';
+import { capture, startScript } from '@/maintainer/support/script';
 import { Server } from '@/tests/support/server';
 import { Site } from '@/tests/support/site';
-import { addUsers, moveToNewTeam, NEW_TEAM, newTeamSettings } from '@/tests/support/transfer';
+import { addUsers, moveToNewTeam, NEW_TEAM, newTeamSettings } from '@/maintainer/support/transfer';
 
 const test = base.extend({
   /** The app under each team's settings, both on the database that db() has in this process. */

@@ -7,7 +7,7 @@ import { readDatabaseSettings } from '@/lib/settings/database';
 import { findPort } from '@/scripts/lib/processes';
 import { createDatabase, query } from '@/tests/support/database';
 import { readMark } from '@/scripts/lib/production-mark';
-import { NEW_TEAM } from '@/tests/support/transfer';
+import { NEW_TEAM } from '@/maintainer/support/transfer';
 import { test as base, expect, startingDev } from './helpers';
 import { copyProject } from './project';
 

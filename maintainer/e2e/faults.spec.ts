@@ -1,7 +1,7 @@
 import { Client } from 'pg';
 import { HOUR } from '@/lib/settings/time';
 import { newSigningKey } from '@/tests/apple-simulator/world';
-import { timed } from '@/tests/support/timed';
+import { timed } from '@/maintainer/support/timed';
 import { expect, test } from './fixtures';
 
 test('whatever way Apple fails, the person hears within 15 s, and no call is repeated or redirected', async ({

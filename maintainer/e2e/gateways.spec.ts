@@ -1,5 +1,5 @@
 import { BROWSER_ARGS } from '@/tests/support/browser';
-import { Gateway } from '@/tests/support/gateway';
+import { Gateway } from '@/maintainer/support/gateway';
 import { Site } from '@/tests/support/site';
 import {
   test as base,

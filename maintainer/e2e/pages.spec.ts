@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import AxeBuilder from '@axe-core/playwright';
 import { signInMessages } from '@/lib/http/failure';
-import { exercisePlayground } from '@/tests/support/playground';
+import { exercisePlayground } from '@/maintainer/support/playground';
 import { APP_URIS } from '@/tests/support/site';
 import {
   arrive,

@@ -3,8 +3,8 @@ import { SignJWT } from 'jose';
 import { BUTTON_ORIGIN } from '@/lib/apple/button';
 import { MINUTE } from '@/lib/settings/time';
 import { checkRelay } from '@/scripts/doctor/relay';
-import { Gateway } from '@/tests/support/gateway';
-import { report, runDoctor } from '@/tests/support/script';
+import { Gateway } from '@/maintainer/support/gateway';
+import { report, runDoctor } from '@/maintainer/support/script';
 import { Site } from '@/tests/support/site';
 import {
   arrive,

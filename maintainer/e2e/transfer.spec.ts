@@ -1,7 +1,7 @@
 // A transfer is rare, so the rest of its tests are in maintainer/deploy.
 import { sharedEmail } from '@/tests/apple-simulator/world';
-import { startScript } from '@/tests/support/script';
-import { moveToNewTeam, NEW_TEAM } from '@/tests/support/transfer';
+import { startScript } from '@/maintainer/support/script';
+import { moveToNewTeam, NEW_TEAM } from '@/maintainer/support/transfer';
 import { expect, test } from './fixtures';
 
 test('a sign-in that fails midway still moves the user, with their team and relay address', async ({

@@ -1,8 +1,8 @@
 import { createPublicKey } from 'node:crypto';
 import type { Settings } from '@/scripts/lib/processes';
-import { createP8 } from '../apple-simulator/developer-account';
-import { acceptTransfer } from '../apple-simulator/transfer';
-import type { Site } from './site';
+import { createP8 } from '@/tests/apple-simulator/developer-account';
+import { acceptTransfer } from '@/tests/apple-simulator/transfer';
+import type { Site } from '@/tests/support/site';
 
 export const NEW_TEAM = 'NEWTEAM002';
 

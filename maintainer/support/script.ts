@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { Finding } from '@/scripts/doctor/finding';
 import { collectOutput, type Settings } from '@/scripts/lib/processes';
-import { blankSettings } from './server';
+import { blankSettings } from '@/tests/support/server';
 
 interface Result {
   status: number | null;
