@@ -28,7 +28,8 @@ main(async () => {
   const listener = createServer().listen(0, '127.0.0.1');
   await once(listener, 'listening');
   const redirectUri = `http://127.0.0.1:${(listener.address() as AddressInfo).port}/callback`;
-  const [verifier, state] = [oauth.randomPKCECodeVerifier(), oauth.randomState()];
+  const verifier = oauth.randomPKCECodeVerifier();
+  const state = oauth.randomState();
   const link = oauth.buildAuthorizationUrl(client, {
     redirect_uri: redirectUri,
     state,

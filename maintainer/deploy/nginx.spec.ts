@@ -154,7 +154,12 @@ const replaceHeader = (sample) => sample.replace('$proxy_add_x_forwarded_for', '
 for (const [gateway, change, hops, direct] of [
   ['appends to X-Forwarded-For', undefined, '2', []],
   ['trusts the CDN', trustCdn, '1', ['127.0.0.1']],
-  ['replaces the header, and trusts the CDN', (s) => trustCdn(replaceHeader(s)), '1', ['127.0.0.1']],
+  [
+    'replaces the header, and trusts the CDN',
+    (s) => trustCdn(replaceHeader(s)),
+    '1',
+    ['127.0.0.1'],
+  ],
 ]) {
   test(`behind a CDN, each visitor has a rate limit of their own if nginx ${gateway}`, async ({
     folder,

@@ -134,7 +134,9 @@ describe('Better Auth', () => {
     await createTables();
     await query(oldUrl, 'ALTER TABLE account RENAME "providerId" TO provider');
     await expect(importTables()).rejects.toThrow('has no account table');
-    const [, views] = /```sql\n(CREATE SCHEMA[^]*?)```/.exec(readFileSync('docs/importing.md', 'utf8'));
+    const [, views] = /```sql\n(CREATE SCHEMA[^]*?)```/.exec(
+      readFileSync('docs/importing.md', 'utf8'),
+    );
     await query(oldUrl, views);
     await importTables(WITH_EMAIL, `${oldUrl}?schema=renamed`);
     expect(await identities()).toEqual(EVERYONE);
@@ -220,11 +222,14 @@ describe('Firebase', () => {
     });
   });
 
-  test.each(['apple', 'google', 'unlisted', ''])('refuses --email-method "%s"', async (emailMethod) => {
-    await expect(importFile([user('a', ['apple.com'])], { emailMethod })).rejects.toThrow(
-      '--email-method takes',
-    );
-  });
+  test.each(['apple', 'google', 'unlisted', ''])(
+    'refuses --email-method "%s"',
+    async (emailMethod) => {
+      await expect(importFile([user('a', ['apple.com'])], { emailMethod })).rejects.toThrow(
+        '--email-method takes',
+      );
+    },
+  );
 
   test.each([
     ['hid their email address', RELAY],
@@ -268,17 +273,37 @@ describe('Firebase', () => {
   });
 
   test.each([
-    ['Windows-1252', Buffer.from(json, 'latin1'), `not valid UTF-8 at line ${lineCount - 3}. It was saved in another encoding`],
+    [
+      'Windows-1252',
+      Buffer.from(json, 'latin1'),
+      `not valid UTF-8 at line ${lineCount - 3}. It was saved in another encoding`,
+    ],
     ['a compressed file', gzipSync(json), 'is compressed'],
     ['CSV', 'u1,u1@example.com,true,,,\n', 'CSV format is not supported'],
     ['a comment', `// Exported today\n${json}`, 'line 1, column 1: JSON does not allow comments'],
     ['an empty file', '', 'is empty'],
     ['a blank file', '\uFEFF \r\n', 'is empty'],
-    ['a file cut in a name', json.slice(0, json.indexOf('ë')), `truncated: it ends at line ${lineCount - 3}`],
+    [
+      'a file cut in a name',
+      json.slice(0, json.indexOf('ë')),
+      `truncated: it ends at line ${lineCount - 3}`,
+    ],
     ['a file cut after a user', json.slice(0, -6), `truncated: it ends at line ${lineCount - 2}`],
-    ['a trailing comma', json.replace(/\n {2}\]\n\}$/, ',\n  ]\n}'), `line ${lineCount - 1}, column 3: a trailing comma`],
-    ['a trailing comma in a user', '{"users": [{"localId": "a",}]}', 'line 1, column 28: a trailing comma'],
-    ['two exports in one file', `${json}\n${json}`, `line ${lineCount + 1}, column 1: a comma is missing, or a second`],
+    [
+      'a trailing comma',
+      json.replace(/\n {2}\]\n\}$/, ',\n  ]\n}'),
+      `line ${lineCount - 1}, column 3: a trailing comma`,
+    ],
+    [
+      'a trailing comma in a user',
+      '{"users": [{"localId": "a",}]}',
+      'line 1, column 28: a trailing comma',
+    ],
+    [
+      'two exports in one file',
+      `${json}\n${json}`,
+      `line ${lineCount + 1}, column 1: a comma is missing, or a second`,
+    ],
     ['users that are no array', '{"users": {}}', 'is not one array'],
     ['no users', '{"users": []}', 'holds no users'],
   ])('refuses %s, and writes nothing', async (_form, contents, message) => {

@@ -15,7 +15,8 @@ main(async () => {
     allowPositionals: true,
     options: { to: { type: 'string' } },
   });
-  const [command, target] = [positionals.join(' '), values.to];
+  const command = positionals.join(' ');
+  const target = values.to;
   if (!(target === undefined ? ['finish'] : ['prepare', 'clear']).includes(command)) {
     throw new Error(
       'Use npm run transfer -- prepare --to TEAM_ID, npm run transfer -- clear --to TEAM_ID, or npm run transfer -- finish',

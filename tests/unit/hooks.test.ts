@@ -1,94 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client } from 'pg';
 import { expect, test } from 'vitest';
 import { act } from '../apple-simulator/account-settings';
+import { CLOSED, hold, newTeam, UNTOUCHED } from './held-rows';
 import { call, setRules, site } from './in-process';
 
 const fail = () => Promise.reject(new Error('no mailbox for sam@example.com'));
-
-/** Another transaction holds these rows until the function that this returns is called. */
-async function hold(sql, values) {
-  const blocker = new Client(site.settings.DATABASE_URL);
-  await blocker.connect();
-  await blocker.query('BEGIN');
-  await blocker.query(sql, values);
-  return () => blocker.end();
-}
-
-/** A user stands for a team here, and its session for the team's documents. */
-async function newTeam() {
-  const { id } = await (await site.signedIn()).user();
-  const data = { lastName: 'Closed', sessions: { deleteMany: {} } };
-  return {
-    hold: () => hold('SELECT FROM "User" WHERE id = $1 FOR UPDATE', [id]),
-    close: (tx) => tx.user.update({ where: { id }, data }),
-    async state() {
-      const [{ lastName, documents }] = await site.sql(
-        'SELECT "lastName", (SELECT count(*)::int FROM "Session" WHERE "userId" = $1) AS documents FROM "User" WHERE id = $1',
-        [id],
-      );
-      return `${lastName}, ${documents}`;
-    },
-  };
-}
-const [UNTOUCHED, CLOSED] = ['Sample, 1', 'Closed, 0'];
-
-// The hook's limit is 4 s, and the connection's 5 s.
-test.for(['onDelete', 'onSignUp', 'allowDelete'])(
-  "%s's nested write is all or nothing, on both sides of each limit, and holds up no session check",
-  async (hook) => {
-    const member = await site.signedIn();
-    const cases = [];
-    for (const heldMs of [300, 3400, 4500, 5500]) {
-      const [team, person] = [await newTeam(), site.person({ firstName: `P${heldMs}` })];
-      cases.push({
-        heldMs,
-        team,
-        person,
-        visitor: hook === 'onSignUp' ? site.visitor() : await site.signedIn(person),
-      });
-    }
-    setRules({
-      async [hook](tx, user) {
-        const { firstName } = user.id ? user : await tx.user.findUnique({ where: { id: user } });
-        const { team, onStart } = cases.find(({ person }) => person.firstName === firstName);
-        onStart();
-        return Boolean(await team.close(tx));
-      },
-    });
-
-    const outcomes = Promise.all(
-      cases.map(async (each) => {
-        const { heldMs, team, person, visitor } = each;
-        // Counted from the hook's start, as its limit is, however long the request takes to get there.
-        const held = new Promise((resolve) => (each.onStart = resolve)).then(() => sleep(heldMs));
-        const release = await team.hold();
-        const work =
-          hook === 'onSignUp'
-            ? visitor.signIn(person).then((path) => path === '/account')
-            : visitor.deleteAccount().then(({ ok }) => ok);
-        const [isDone] = await Promise.all([work, held.then(release)]);
-        await sleep(200);
-        return [
-          isDone,
-          await team.state(),
-          Boolean(await visitor.user()) === (hook === 'onSignUp'),
-        ];
-      }),
-    );
-    await sleep(500);
-    expect(await Promise.race([member.user(), sleep(1500)])).toMatchObject({ firstName: 'Sam' });
-    expect(await outcomes).toEqual([
-      [true, CLOSED, true],
-      [true, CLOSED, true],
-      [false, UNTOUCHED, false],
-      [false, UNTOUCHED, false],
-    ]);
-    expect(site.failures().map(({ reason }) => reason)).toEqual(
-      Array(2).fill(`your ${hook} in lib/auth.config.ts failed: it took over 4000 ms`),
-    );
-  },
-);
 
 test.for([
   [
