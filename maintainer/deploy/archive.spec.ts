@@ -50,7 +50,7 @@ test('an npm pack archive builds with no settings, then migrates and serves once
       DATABASE_URL_UNPOOLED: DATABASE_URL,
       PREVIEW_DATABASE_URL,
     };
-    expect(await run('npm run build:vercel', { env })).toContain('takes writes');
+    expect(await run('npm run build:vercel', { env })).toContain('accepts writes');
     expect(await query(DATABASE_URL, `SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual(
       [],
     );

@@ -117,7 +117,7 @@ test('a marked database is refused by any of its addresses, and a branch of it i
   const settings = { ...PREVIEW, DATABASE_URL: branch, DATABASE_URL_UNPOOLED: branch };
   expect(await build(settings)).toEqual({
     status: 0,
-    output: expect.stringContaining('takes writes'),
+    output: expect.stringContaining('accepts writes'),
   });
   expect([await isMigrated(live), await isMigrated(branch)]).toEqual([false, true]);
   await query(
