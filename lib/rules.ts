@@ -115,7 +115,7 @@ export type AddedFields = typeof config extends {
   userFields: readonly (infer Name extends Column)[];
 }
   ? Pick<UserRow, Name>
-  : unknown;
+  : Record<never, never>;
 
 /** The auth config. It is a function so that lib/auth.config.ts can import code that reads it. */
 export function rules(): AuthConfig {

@@ -1,6 +1,6 @@
 // Step 3 of a sign-in with Apple: from Apple's code and ID token to a stored user and session. Every
 // response mode, every purpose and every app takes this path.
-import type { Approval } from '@/lib/account/allow-sign-in';
+import { type Approval, checkAllowSignIn } from '@/lib/account/allow-sign-in';
 import { saveAppleNameForLink } from '@/lib/account/methods';
 import { approve, commit, type Goal } from '@/lib/account/sign-in';
 import { saveAppleName } from '@/lib/account/sign-up';
@@ -9,7 +9,8 @@ import { type Identity, verifyIdentityToken } from '@/lib/apple/identity-token';
 import type { Name } from '@/lib/apple/name';
 import { exchangeCode } from '@/lib/apple/token-endpoint';
 import { getConfig } from '@/lib/config';
-import { Failure } from '@/lib/http/failure';
+import { Failure, toFailure } from '@/lib/http/failure';
+import { reportFailure } from '@/lib/http/report';
 import { findParkedName, parkName } from './parked-name';
 
 /** What Apple gave the browser or the app, and what we expect of it. Nothing is verified yet. */
@@ -59,9 +60,7 @@ export async function completeSignIn(
   return { sub: identity.sub, isSignUp };
 }
 
-export async function verifyFirstToken(
-  authorization: Authorization,
-): Promise<Identity | undefined> {
+async function verifyFirstToken(authorization: Authorization): Promise<Identity | undefined> {
   const { idToken, audiences, expectedNonce, nonceMistakes, code } = authorization;
   if (idToken === undefined) return undefined;
   return verifyIdentityToken(getConfig().apple, idToken, {
@@ -78,7 +77,11 @@ async function approveAndSaveName(
   identity: Identity,
   sentName: Name | undefined,
 ): Promise<Approval> {
-  const approval = await approve(goal, identity);
+  const approval = await approve(goal, identity).catch(async (error: unknown) => {
+    const isOtherPerson = toFailure(error).code === 'wrong_account';
+    if (isOtherPerson && sentName) await saveNameOfOtherPerson(identity, sentName);
+    throw error;
+  });
   await followTransfer(identity);
 
   const name = sentName ?? (await findParkedName(identity.sub));
@@ -86,6 +89,19 @@ async function approveAndSaveName(
   if (goal.purpose === 'link') await saveAppleNameForLink(goal.sessionTokenHash, identity, name);
   else await saveAppleName(identity, name);
   return approval;
+}
+
+/**
+ * A reauthentication was answered with another Apple Account, and Apple will not send its name again.
+ * So the name is stored as after any failed sign-in, provided that `allowSignIn` would let its owner in.
+ */
+async function saveNameOfOtherPerson(identity: Identity, name: Name): Promise<void> {
+  try {
+    await checkAllowSignIn(identity, null);
+    await saveAppleName(identity, name);
+  } catch (error) {
+    reportFailure('name_not_saved', error);
+  }
 }
 
 async function exchangeAndVerify(

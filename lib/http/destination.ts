@@ -1,4 +1,5 @@
 import { appendQuery } from '@/lib/apple/query';
+import { english, lookUp } from '@/lib/auth/messages';
 import { getConfig } from '@/lib/config';
 import { rules } from '@/lib/rules';
 import { hasHomePage, sitePath } from '@/lib/settings/built';
@@ -35,7 +36,16 @@ export function withDestination(path: string, returnTo = defaultDestination()): 
 /** Where a successful sign-in ends. */
 export function landing(returnTo: string, isSignUp: boolean): string {
   const { afterSignUp } = rules();
-  return isSignUp && afterSignUp ? withDestination(afterSignUp, returnTo) : returnTo;
+  const destination = withoutOurError(returnTo);
+  return isSignUp && afterSignUp ? withDestination(afterSignUp, destination) : destination;
+}
+
+/** A return URL can be a page that was showing one of our errors, which a success makes out of date. */
+function withoutOurError(path: string): string {
+  const url = new URL(path, BASE);
+  if (!lookUp(english, 'error', url.searchParams.get('error'))) return path;
+  url.searchParams.delete('error');
+  return url.pathname + url.search + url.hash;
 }
 
 export function withQuery(path: string, parameters: Record<string, string>): string {

@@ -1,15 +1,12 @@
 // Native Sign in with Apple. The app shows Apple's own sheet, and posts the result to us.
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { checkAllowSignIn } from '@/lib/account/allow-sign-in';
 import { requireRecentSignIn, type Session } from '@/lib/account/sessions';
 import { appGoal } from '@/lib/account/sign-in';
-import { saveAppleName } from '@/lib/account/sign-up';
 import { cleanName, type Name } from '@/lib/apple/name';
-import { type Authorization, completeSignIn, verifyFirstToken } from '@/lib/auth/complete';
+import { type Authorization, completeSignIn } from '@/lib/auth/complete';
 import { getConfig } from '@/lib/config';
-import { Failure, toFailure } from '@/lib/http/failure';
-import { reportFailure } from '@/lib/http/report';
+import { Failure } from '@/lib/http/failure';
 import { randomToken } from '@/lib/settings/secrets';
 
 /** What an app gets from Apple's sheet, with the nonce that it made. */
@@ -27,15 +24,9 @@ type IosCredential = z.infer<typeof iosCredential>;
 
 /** Signs in, or with `account`, reauthenticates. Returns the new session's bearer token. */
 export async function signInFromIos(credential: IosCredential): Promise<string> {
-  const authorization = toAuthorization(credential);
   const token = randomToken();
   const goal = appGoal({ token, device: 'iOS app', account: credential.account ?? undefined });
-  try {
-    await completeSignIn(authorization, goal);
-  } catch (error) {
-    if (toFailure(error).code === 'wrong_account') await saveNameOfOtherPerson(authorization);
-    throw error;
-  }
+  await completeSignIn(toAuthorization(credential), goal);
   return token;
 }
 
@@ -46,22 +37,6 @@ export async function linkFromIos(credential: IosCredential, session: Session): 
   requireRecentSignIn(session, 'link');
   const goal = { purpose: 'link', sessionTokenHash: session.tokenHash } as const;
   await completeSignIn(toAuthorization(credential), goal);
-}
-
-/**
- * Apple will not send this name again, and an app has no cookie to park it in. So it is stored as after
- * a failed sign-in, provided that `allowSignIn` would let its owner in.
- */
-async function saveNameOfOtherPerson(authorization: Authorization): Promise<void> {
-  if (!authorization.name) return;
-  try {
-    const identity = await verifyFirstToken(authorization);
-    if (!identity) return;
-    await checkAllowSignIn(identity, null);
-    await saveAppleName(identity, authorization.name);
-  } catch (error) {
-    reportFailure('name_not_saved', error);
-  }
 }
 
 function toAuthorization(credential: IosCredential): Authorization {

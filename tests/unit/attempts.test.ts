@@ -30,7 +30,7 @@ describe.for(['apple', 'google'])('%s', (method) => {
       expect(await attempt.finish(wrong)).toBe('/a?b=1&error=wrong_account');
     }
     expect(await attempt.finish(undefined)).toBe('/a?b=1&error=cancelled');
-    expect(await site.count('User')).toBe(2);
+    expect(await countUsers()).toBe(2);
     expect((await visitor.user()).id).toBe(account);
     expect(await call(visitor, 'hasRecentSignIn')).toBe(false);
 
@@ -122,12 +122,23 @@ describe.for(['apple', 'google'])('%s', (method) => {
   });
 });
 
-test("someone refused with wrong_account keeps Apple's name for a later sign-in", async () => {
+test("someone refused with wrong_account keeps Apple's name for a later sign-in, in any browser", async () => {
   const { visitor, account } = await signIn(site.visitor(), 'apple');
   const other = site.person({ firstName: 'Robin' });
   await (await begin(visitor, 'apple', 'reauthenticate', { account })).finish(other);
-  await signIn(visitor, 'apple', other);
-  expect((await visitor.user()).firstName).toBe('Robin');
+  expect(await countUsers()).toBe(1);
+  const { visitor: elsewhere } = await signIn(site.visitor(), 'apple', other);
+  expect((await elsewhere.user()).firstName).toBe('Robin');
+});
+
+test("a success drops an earlier error of ours from the return URL, and leaves the adopter's", async () => {
+  for (const [returnTo, end] of [
+    ['/a?error=wrong_account&b=1#c', '/a?b=1#c'],
+    ['/a?error=card_declined', '/a?error=card_declined'],
+  ]) {
+    const attempt = await begin(site.visitor(), 'google', 'sign-in', { return_to: returnTo });
+    expect(await attempt.finish({ subject: '1' })).toBe(end);
+  }
 });
 
 test('a double click on a reauthentication leaves the person signed in', async () => {

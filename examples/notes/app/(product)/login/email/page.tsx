@@ -5,7 +5,7 @@ import { checkCode, sendCode } from './actions';
 
 export default async function EmailCode({ searchParams }: PageProps<'/login/email'>) {
   const state = stateField.safeParse((await searchParams).state).data;
-  if (!state) redirect('/login');
+  if (!state) redirect('/sign-in');
   const sent = await findLatestCode(state);
 
   return (

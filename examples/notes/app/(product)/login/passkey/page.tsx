@@ -4,7 +4,7 @@ import { PasskeyButton } from './passkey-button';
 export default async function Passkey({ searchParams }: PageProps<'/login/passkey'>) {
   // This `purpose` only chooses the button. The server trusts the one in the attempt's cookie.
   const { state, purpose } = await searchParams;
-  if (typeof state !== 'string') redirect('/login');
+  if (typeof state !== 'string') redirect('/sign-in');
 
   return (
     <main className="card centered">
