@@ -1,4 +1,4 @@
-// Step 1 of a sign-in with Apple: the redirect to Apple's authorization endpoint.
+// The start of a sign-in with Apple: the redirect to Apple's authorization endpoint.
 import { buildAuthorizeUrl } from '@/lib/apple/authorize';
 import { getConfig } from '@/lib/config';
 import { DEFAULT_DESTINATION } from '@/lib/http/destination';

@@ -1,4 +1,4 @@
-// Step 2 of a sign-in with Apple: match Apple's response to an attempt, and end that attempt.
+// The callback of a sign-in with Apple: it matches Apple's response to an attempt, and ends that attempt.
 import { createHmac } from 'node:crypto';
 import {
   type AuthorizationResponse,

@@ -1,4 +1,4 @@
-// Step 3 of a sign-in with Apple: from Apple's code and ID token to a stored user and session. Every
+// The end of a sign-in with Apple: from Apple's code and ID token to a stored user and session. Every
 // response mode, every purpose and every app takes this path.
 import { type Approval, checkAllowSignIn } from '@/lib/account/allow-sign-in';
 import { saveAppleNameForLink } from '@/lib/account/methods';

@@ -6,7 +6,8 @@ import { MINUTE, SECOND } from '@/lib/settings/time';
 
 /**
  * The client's IP address, from X-Forwarded-For. Each reverse proxy appends the address that it saw, so
- * only the last entries can be trusted. With no reverse proxy, Next.js fills the header from the socket, unless the client sent one of its own.
+ * only the last entries can be trusted. With no reverse proxy, Next.js fills the header from the
+ * socket, unless the client sent one of its own.
  */
 export function clientAddress(forwardedFor: string | null, trustedHops: number): string {
   const entry = forwardedFor?.split(',').slice(-Math.max(trustedHops, 1))[0]?.trim() ?? '';

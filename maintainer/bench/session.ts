@@ -122,7 +122,7 @@ export async function benchSessionCheck(site: Site): Promise<void> {
   });
   await site.sql('DELETE FROM "Session"');
   const { status } = await fetch(session, { headers: { cookie: unused[0] ?? '' } });
-  report('Answer straight after revocation', String(status), {
+  report('Status immediately after the session is deleted', String(status), {
     text: '401',
     isMet: status === 401,
   });

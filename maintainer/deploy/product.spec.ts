@@ -1,5 +1,6 @@
 // A habit tracker, from product-app/, built on a clone as an adopter would build it. It has shadcn/ui,
 // a useUser() header, a landing page, longer sessions, an extra column, its own README and its own tests.
+import { once } from 'node:events';
 import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
@@ -96,5 +97,25 @@ test("a product passes lint, test and build, and npm test is the product's", asy
   const DATABASE_URL = await createDatabase(process.env.TEST_POSTGRES_URL);
   await run('npm run db:migrate', { env: { DATABASE_URL } });
   const site = await Site.start(process.env.TEST_POSTGRES_URL, { DATABASE_URL }, folder);
-  await checkStyles(site, browser).finally(() => site.stop());
+  try {
+    await checkStyles(site, browser);
+
+    await test.step('a slow onEvent delays no response, and finishes after SIGTERM', async () => {
+      await site.restart({ SLOW_COACH: '1' });
+      const suggestions = () => site.sql(`SELECT 1 FROM "Habit" WHERE name LIKE 'Suggested%'`);
+      expect(await site.visitor().signIn(site.person())).toBe('/habits');
+      expect(await suggestions()).toHaveLength(0);
+      site.server.process.kill('SIGTERM');
+      await once(site.server.process, 'exit');
+      expect(await suggestions()).toHaveLength(1);
+    });
+
+    await test.step('a bad session length stops the server at its start', async () => {
+      await expect(site.restart({ IDLE_DAYS: 'sixty' })).rejects.toThrow(
+        /did not start[^]*session\.idleTimeout/,
+      );
+    });
+  } finally {
+    await site.stop();
+  }
 });

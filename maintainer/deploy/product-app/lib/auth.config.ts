@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { db } from '@/lib/db';
 import type { AuthConfig } from '@/lib/rules';
 
@@ -7,7 +8,7 @@ export default {
   signInPath: '/sign-in',
   afterSignIn: '/habits',
   userFields: ['plan'] as const,
-  session: { maxAge: 365 * DAY, idleTimeout: 60 * DAY },
+  session: { maxAge: 365 * DAY, idleTimeout: Number(process.env.IDLE_DAYS ?? 60) * DAY },
   messages: () => ({ signInTitle: 'Keep your streak', error_unavailable: 'Try again soon.' }),
 
   async allowSignIn({ email }) {
@@ -17,5 +18,11 @@ export default {
 
   async onSignUp(tx, user) {
     await tx.habit.create({ data: { userId: user.id, name: 'Drink water' } });
+  },
+
+  async onEvent({ type, userId }) {
+    if (!process.env.SLOW_COACH || type !== 'signed_up') return;
+    await sleep(3000);
+    await db().habit.create({ data: { userId, name: 'Suggested by the coach' } });
   },
 } satisfies AuthConfig;
