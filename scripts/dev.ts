@@ -1,29 +1,25 @@
 // `npm run dev`: starts Next.js. Where the environment variables name no database or no Apple
 // account, it also starts embedded PostgreSQL or the Apple simulator.
-import type { ChildProcess } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { statSync, utimesSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { findPages } from '@/lib/next/pages';
 import { type Env, isLocalSite } from '@/lib/settings/fields';
 import { formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
-import { pickSharedVariables, RUNNING_DEV_FILE, type RunningDev } from '@/lib/settings/running-dev';
-import { devPath, keep, readDevFile } from './lib/dev-folder';
+import { devPath, keep } from './lib/dev-folder';
+import {
+  announceRun,
+  stopWhenAsked,
+  takeOverFromEarlierRun,
+  withdrawAnnouncement,
+} from './lib/dev-run';
 import { startDevSimulator } from './lib/dev-simulator';
 import { main } from './lib/main';
-import { databaseSettings, findPostgres, startPostgres } from './lib/postgres';
-import {
-  binOf,
-  findPort,
-  isPortFree,
-  runBin,
-  startTethered,
-  stopProcess,
-  waitUntil,
-} from './lib/processes';
+import { databaseSettings, startPostgres } from './lib/postgres';
+import { binOf, findPort, runBin, startTethered } from './lib/processes';
 import { refuseProductionDatabase } from './lib/production-mark';
-import { type Paths, readPaths } from './lib/routing';
+import { readPaths } from './lib/routing';
 import {
   chooseDatabase,
   describeDatabase,
@@ -63,17 +59,6 @@ async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
   return port;
 }
 
-/** The newest run in a folder wins, so one that was left behind by a hard kill blocks nothing. */
-async function takeOverFromEarlierRun(): Promise<void> {
-  writeFileSync(devPath('run'), String(process.pid));
-  async function hasEarlierRunStopped(): Promise<boolean> {
-    const url = readDevFile('url');
-    if (url && !(await isPortFree(Number(new URL(url).port)))) return false;
-    return !(await findPostgres(devPath('postgres')));
-  }
-  await waitUntil(hasEarlierRunStopped, 5000);
-}
-
 async function generateClientIfStale(): Promise<void> {
   const changedAt = (path: string): number =>
     statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -96,38 +81,6 @@ function restartWhenPagesChange(): void {
       // A folder was removed while it was being read. The next check will see the result.
     }
   }, 1000);
-}
-
-/** Lets tests, Prisma's commands and the adopter's scripts find this run. */
-function announceRun(serverUrl: string, paths: Paths, serverEnv: Env): void {
-  const run: RunningDev = {
-    pid: process.pid,
-    routing: { basePath: paths.basePath, trailingSlash: paths.of('/page').endsWith('/') },
-    ...pickSharedVariables(serverEnv),
-  };
-  writeFileSync(RUNNING_DEV_FILE, JSON.stringify(run), { mode: 0o600 });
-  writeFileSync(devPath('url'), serverUrl);
-}
-
-/** Stops Next.js on a signal, or when a newer run takes over. Returns a way to ask whether it did. */
-function stopWhenAsked(next: ChildProcess): () => boolean {
-  let isStopping = false;
-  function stop(): void {
-    if (!isStopping) void stopProcess(next);
-    isStopping = true;
-  }
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
-
-  // A signal to npm ends the shell between us, and this process just gets another parent.
-  const firstParent = process.ppid;
-  setInterval(() => {
-    const isReplaced = readDevFile('run') !== String(process.pid);
-    if (isReplaced && !isStopping) {
-      console.log('Stopping, as a newer `npm run dev` has taken over.');
-    }
-    if (isReplaced || process.ppid !== firstParent) stop();
-  }, 250);
-  return () => isStopping;
 }
 
 /** A database on another machine may be shared, and a migration here may still be a draft. */
@@ -206,7 +159,7 @@ main(async () => {
   await migrateIfLocal(serverEnv);
 
   const [code] = (await exited) as [number | null];
-  for (const path of [devPath('url'), RUNNING_DEV_FILE]) rmSync(path, { force: true });
+  withdrawAnnouncement();
   await postgres?.stop();
   process.exit(wasAskedToStop() ? 0 : (code ?? 1));
 });
