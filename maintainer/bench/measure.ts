@@ -14,7 +14,7 @@ export async function timeMs(run: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-/** Requests a second over `amount` requests, each with the next cookie. Any status but 200 is an error. */
+/** Requests a second over `amount` requests, each with the next cookie. Any status but 2xx is an error. */
 export async function throughput(url: string, cookies: string[], amount: number): Promise<number> {
   let next = 0;
   let finishedAt = 0;
