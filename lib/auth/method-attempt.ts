@@ -139,7 +139,9 @@ async function runVerify(
   const result = await runAdopterCode(`verify for ${method}`, async () => {
     const verification = await verify();
     const error = 'error' in verification ? verification.error : undefined;
-    return error ?? parseIdentity({ ...verification, method });
+    if (error === undefined || error === null) return parseIdentity({ ...verification, method });
+    // An error often comes from a provider's JSON, so it can have any shape. It is never an identity.
+    return error === 'cancelled' ? 'cancelled' : 'invalid_response';
   });
   if (result === 'cancelled') throw new Failure('cancelled', 'the person cancelled');
   if (typeof result === 'string') {
