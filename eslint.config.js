@@ -48,6 +48,21 @@ export const usualRules = defineConfig(
   },
 );
 
+// A value in a filter that can match many rows must pass through exact(). lib/database/exact.ts says why.
+const filter = `:matches(
+  Property[key.name='where'],
+  VariableDeclarator[id.name='where'],
+  :function[returnType.typeAnnotation.typeName.right.name=/Where(Unique)?Input$/] > BlockStatement
+)`;
+const uniqueFilter = `CallExpression[callee.property.name=/^(findUnique|update|upsert|delete)$/]
+  > ObjectExpression > Property[key.name='where']`;
+const unguardedValue = `${filter} ObjectExpression > Property:not(
+  [key.name=/^(AND|OR|NOT|some|none)$/],
+  [value.type=/^(ObjectExpression|Literal|NewExpression)$/],
+  [value.callee.name='exact'],
+  ${uniqueFilter} *
+)`.replace(/\s+/g, ' ');
+
 const testFiles = '**/*.{test,spec}.*';
 
 export default defineConfig(
@@ -74,6 +89,16 @@ export default defineConfig(
       'no-restricted-properties': [
         'error',
         { object: 'process', property: 'env', message: 'Use getConfig().' },
+      ],
+    },
+  },
+  {
+    files: [...ownLib, ...ownApp, 'scripts/{import,transfer}/**/*.ts'],
+    ignores: [testFiles],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: unguardedValue, message: 'Pass this value through exact().' },
       ],
     },
   },

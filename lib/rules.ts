@@ -73,13 +73,14 @@ export interface AuthConfig {
   messages?: () => Translation | Promise<Translation>;
 
   /**
-   * Return false to refuse a sign-in with `not_allowed`. It runs for every method, before anything is
-   * stored. `userId` is null if the person has no account yet.
+   * Return true to let a person in. To refuse with `not_allowed`, return false, or a sentence that tells
+   * them why. It runs for every method, before anything is stored. `userId` is null if the person has no
+   * account yet.
    */
   allowSignIn?: (
     person: Pick<UserRow, 'email' | 'emailVerified' | 'isPrivateEmail'> &
       SignInContext & { userId: string | null },
-  ) => boolean | Promise<boolean>;
+  ) => boolean | string | Promise<boolean | string>;
 
   /**
    * Runs once for each user, in the transaction of their first sign-in. Write with `tx`. If it throws

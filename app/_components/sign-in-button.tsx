@@ -1,7 +1,7 @@
 import { headers } from 'next/headers';
 import type { ReactNode } from 'react';
 import { negotiateLocale } from '@/lib/apple/button-locales';
-import { getCurrentUser, getMessages, sitePath } from '@/lib/auth';
+import { getCurrentUser, getMessages, safeDestination, sitePath } from '@/lib/auth';
 import { format, lookUp } from '@/lib/auth/messages';
 import { defaultDestination, withQuery } from '@/lib/http/destination';
 import { rules } from '@/lib/rules';
@@ -21,12 +21,17 @@ interface Props {
 }
 
 /** Apple's button, and below it a link for each of the auth config's `methods`. A server component. */
-export async function SignInButton({ returnTo, only }: Props): Promise<ReactNode> {
+export async function SignInButton(props: Props): Promise<ReactNode> {
+  const { only } = props;
+  if (only && !Array.isArray(only)) {
+    throw new TypeError('SignInButton needs a list for `only`. Pass `await listMethods()`.');
+  }
+  const returnTo = safeDestination(props.returnTo);
   const messages = await getMessages();
-  const { methods = [], messages: isTranslated } = rules();
+  const methods = rules().methods ?? [];
   const account = only && (await getCurrentUser())?.id;
   const query = { return_to: returnTo, ...(account && { account }) };
-  const language = isTranslated ? messages.lang : (await headers()).get('accept-language');
+  const language = rules().messages ? messages.lang : (await headers()).get('accept-language');
   const locale = signInButton.variant === 'logo' ? undefined : negotiateLocale(language);
   const isOffered = (id: string): boolean => only?.includes(id) ?? true;
   // Apple's guidelines allow no other button to be larger.

@@ -1,7 +1,7 @@
-import { Failure } from '@/lib/http/failure';
 import { rules } from '@/lib/rules';
 import { runHook } from './hooks';
 import { type AnyIdentity, findOwner, methodOf } from './identity';
+import { enforceVerdict } from './verdict';
 
 export interface Approval {
   /** False if this was approved for an existing user, and so must not create one. */
@@ -14,7 +14,7 @@ export async function checkAllowSignIn(
   returnTo: string | null,
 ): Promise<Approval> {
   const { allowSignIn } = rules();
-  if (!allowSignIn) return { maySignUp: true };
+  if (allowSignIn === undefined || allowSignIn === null) return { maySignUp: true };
 
   const owner = await findOwner(identity);
   const { email } = identity;
@@ -26,7 +26,6 @@ export async function checkAllowSignIn(
     emailVerified: email?.verified ?? owner?.emailVerified ?? null,
     isPrivateEmail: email?.isPrivate ?? owner?.isPrivateEmail ?? null,
   };
-  const isAllowed = await runHook('allowSignIn', () => allowSignIn(person));
-  if (!isAllowed) throw new Failure('not_allowed', 'this person may not sign in');
+  enforceVerdict('allowSignIn', await runHook('allowSignIn', () => allowSignIn(person)));
   return { maySignUp: person.userId === null };
 }

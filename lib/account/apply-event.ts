@@ -1,5 +1,6 @@
 // What each of Apple's server-to-server notifications does to an account.
 import type { AppleEvent } from '@/lib/apple/notification';
+import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import type { Prisma } from '@/prisma/generated/client';
 import { settleDeletion } from './delete';
@@ -13,7 +14,7 @@ export function applyEvent(event: AppleEvent): Promise<boolean> {
 
 /** A notification from before the user's latest sign-in with Apple is stale. */
 function notSignedInSince({ sub, time }: AppleEvent): Prisma.UserWhereUniqueInput {
-  return { appleSub: sub, signedInAt: { lte: time } };
+  return { appleSub: exact(sub), signedInAt: { lte: exact(time) } };
 }
 
 async function applyDeletion(event: AppleEvent): Promise<boolean> {
@@ -41,7 +42,7 @@ async function applyConsentOrEmailChange(event: AppleEvent): Promise<boolean> {
   const events = await authDb().$transaction(async (tx) => {
     // The update also locks the row, so a sign-in or a duplicate at the same moment has to wait.
     const [user] = await tx.user.updateManyAndReturn({
-      where: { ...notSignedInSince(event), [lastEventAt]: { lt: time } },
+      where: { ...notSignedInSince(event), [lastEventAt]: { lt: exact(time) } },
       data: { [lastEventAt]: time },
       select: { id: true },
     });
@@ -49,8 +50,11 @@ async function applyConsentOrEmailChange(event: AppleEvent): Promise<boolean> {
 
     // Email forwarding ends with the consent, and starts again with the next one.
     const emailDeliverable = isRevoked ? null : type === 'email-enabled';
-    const hasAppleEmail = { id: user.id, emailMethod: null };
-    await tx.user.updateMany({ where: hasAppleEmail, data: { emailDeliverable } });
+    const hasAppleEmail = { emailMethod: null };
+    await tx.user.updateMany({
+      where: { id: exact(user.id), ...hasAppleEmail },
+      data: { emailDeliverable },
+    });
     return isRevoked ? dropAccess(tx, user.id) : [];
   });
   for (const each of events ?? []) reportEvent(each);

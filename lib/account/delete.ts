@@ -1,7 +1,7 @@
 // Deleting a user: at their own request, by an operator, or because their Apple Account was deleted.
 import * as z from 'zod';
+import { exact } from '@/lib/database/exact';
 import type { Transaction } from '@/lib/db';
-import { Failure } from '@/lib/http/failure';
 import { log } from '@/lib/http/log';
 import { reportFailure } from '@/lib/http/report';
 import { type AuthEvent, rules } from '@/lib/rules';
@@ -11,6 +11,7 @@ import { reportEvent } from './events';
 import { dropAccess, isFromEarlierTeam, revokeGrant } from './grants';
 import { hookTransaction, lockUser, runHook } from './hooks';
 import { isAppleAccountDeleted, methodsOf, unlinkApple } from './methods';
+import { checkUserId } from './user-id';
 
 /** Runs `onDelete`, and deletes the user's row. Every deletion comes through here. */
 export async function deleteUserData(
@@ -18,8 +19,9 @@ export async function deleteUserData(
   userId: string,
   by: 'person' | 'apple' = 'person',
 ): Promise<void> {
+  checkUserId('deleteUserData', userId);
   await runHook('onDelete', () => rules().onDelete?.(tx, userId, { by }));
-  await tx.user.deleteMany({ where: { id: userId } });
+  await tx.user.deleteMany({ where: { id: exact(userId) } });
 }
 
 /**
@@ -45,7 +47,7 @@ export async function deleteAndRevoke(
     if (!user) return undefined;
     await check?.(tx);
     // The grants outlive the user. The database clears their `userId`, which queues the revocation.
-    const grants = await tx.appleGrant.findMany({ where: { userId } });
+    const grants = await tx.appleGrant.findMany({ where: { userId: exact(userId) } });
     await deleteUserData(tx, userId);
     return { user, grants };
   });
@@ -90,6 +92,7 @@ export async function deleteAccount(
   userId: string,
   check?: DeletionCheck,
 ): Promise<Revocation | 'none'> {
+  checkUserId('deleteAccount', userId);
   return (await deleteAndRevoke(userId, 'person', check)) ?? 'manual';
 }
 
@@ -116,7 +119,7 @@ async function carryOutDeletion(
   const user = await lockUser(tx, userId);
   const isDue = user !== null && (await isAppleAccountDeleted(tx, user));
   const otherMethods = isDue ? await methodsOf(userId, tx) : [];
-  await tx.owedDeletion.deleteMany({ where: { userId } });
+  await tx.owedDeletion.deleteMany({ where: { userId: exact(userId) } });
   if (!isDue) return { outcome: 'kept', events: [] };
 
   const events: AuthEvent[] = [];
@@ -129,15 +132,4 @@ async function carryOutDeletion(
   await unlinkApple(tx, user);
   events.push({ type: 'method_unlinked', userId, method: 'apple', by: 'apple' });
   return { outcome: 'kept', events };
-}
-
-/** `allowDelete` refused. Its sentence may hold personal data, so it stays out of the log. */
-export class DeletionRefused extends Failure {
-  constructor(private readonly sentence: string) {
-    super('deletion_refused', 'your allowDelete said no');
-  }
-
-  override get description(): string {
-    return this.sentence;
-  }
 }

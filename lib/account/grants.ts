@@ -3,6 +3,7 @@
 import type { Identity } from '@/lib/apple/identity-token';
 import { revokeRefreshToken } from '@/lib/apple/token-endpoint';
 import { getConfig } from '@/lib/config';
+import { exact } from '@/lib/database/exact';
 import { authDb, table, type Transaction } from '@/lib/db';
 import { reportFailure } from '@/lib/http/report';
 import type { AuthEvent } from '@/lib/rules';
@@ -39,8 +40,9 @@ export async function saveGrant(
  * Returns the events to report after the commit.
  */
 export async function dropAccess(tx: Transaction, userId: string): Promise<AuthEvent[]> {
-  await tx.appleGrant.deleteMany({ where: { userId } });
-  const { count } = await tx.session.deleteMany({ where: { userId } });
+  const where = { userId: exact(userId) };
+  await tx.appleGrant.deleteMany({ where });
+  const { count } = await tx.session.deleteMany({ where });
   return count > 0 ? [{ type: 'sessions_ended', userId, by: 'apple' }] : [];
 }
 
@@ -54,7 +56,7 @@ export async function revokeGrant(grant: AppleGrant): Promise<boolean> {
   try {
     const refreshToken = decryptToken(grant);
     await revokeRefreshToken(getConfig().apple, { clientId: grant.clientId, refreshToken });
-    await authDb().appleGrant.deleteMany({ where: { id: grant.id, userId: null } });
+    await authDb().appleGrant.deleteMany({ where: { id: exact(grant.id), userId: null } });
     return true;
   } catch (error) {
     reportFailure('revocation_failed', error);

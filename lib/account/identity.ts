@@ -1,15 +1,22 @@
 // An identity is a person as one sign-in method knows them. It belongs to at most one user.
+import type * as z from 'zod';
 import type { Identity as AppleIdentity } from '@/lib/apple/identity-token';
 import type { Name } from '@/lib/apple/name';
+import { exact } from '@/lib/database/exact';
 import { authDb, type Transaction } from '@/lib/db';
-import type { User as UserRow } from '@/prisma/generated/client';
+import type { Prisma, User as UserRow } from '@/prisma/generated/client';
 
-/** A person whom one of the auth config's `methods` has verified. */
-export interface OtherIdentity extends Partial<Pick<AppleIdentity, 'email'>> {
+/** What a sign-in method says about a person, apart from who they are. */
+export interface Profile extends Partial<Pick<AppleIdentity, 'email'>> {
   method: string;
-  subject: string;
   name?: Name;
 }
+
+/**
+ * A person whom one of the auth config's `methods` has verified. The brand exists only in the type.
+ * It means that no object literal is an identity: only `parseIdentity` makes one.
+ */
+export type OtherIdentity = Profile & { subject: string } & z.$brand<'parsed'>;
 
 export type AnyIdentity = AppleIdentity | OtherIdentity;
 
@@ -21,12 +28,15 @@ export function methodOf(identity: AnyIdentity): string {
   return isApple(identity) ? 'apple' : identity.method;
 }
 
+function sameIdentity({ method, subject }: OtherIdentity): Prisma.SignInMethodWhereInput {
+  return { method: exact(method), subject: exact(subject) };
+}
+
 /** The row that has this identity. If its `signedUpAt` is null, it only holds a name. */
 export async function findOwner(identity: AnyIdentity): Promise<UserRow | null> {
   const users = authDb().user;
   if (!isApple(identity)) {
-    const { method, subject } = identity;
-    return users.findFirst({ where: { methods: { some: { method, subject } } } });
+    return users.findFirst({ where: { methods: { some: sameIdentity(identity) } } });
   }
   const { sub: appleSub, transferSub } = identity;
   const user = await users.findUnique({ where: { appleSub } });
@@ -41,9 +51,10 @@ export async function findOwner(identity: AnyIdentity): Promise<UserRow | null> 
  */
 export async function lockIdentity(
   tx: Transaction,
-  { method, subject }: OtherIdentity,
+  identity: OtherIdentity,
 ): Promise<string | undefined> {
+  const { method, subject } = identity;
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${method}), hashtext(${subject}))`;
-  const row = await tx.signInMethod.findFirst({ where: { method, subject } });
+  const row = await tx.signInMethod.findFirst({ where: sameIdentity(identity) });
   return row?.userId;
 }

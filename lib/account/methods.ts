@@ -2,6 +2,7 @@
 // never taken from its owner.
 import type { Identity } from '@/lib/apple/identity-token';
 import { cleanName, type Name } from '@/lib/apple/name';
+import { exact } from '@/lib/database/exact';
 import { authDb, hookDb, type Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
 import { rules } from '@/lib/rules';
@@ -31,7 +32,7 @@ function alreadyLinked(): Failure {
 
 /** Locks the user of a live session. */
 async function lockUserOfSession(tx: Transaction, tokenHash: string): Promise<UserRow> {
-  const where = { tokenHash, ...isLiveSession() };
+  const where = { tokenHash: exact(tokenHash), ...isLiveSession() };
   const session = await tx.session.findFirst({ where });
   const user = session && (await lockUser(tx, session.userId));
   // The session is checked again, since the transaction that held the lock may have ended it.
@@ -41,7 +42,7 @@ async function lockUserOfSession(tx: Transaction, tokenHash: string): Promise<Us
 
 /** Whether Apple has said that this user's Apple Account is deleted, and we have yet to act on it. */
 export async function isAppleAccountDeleted(tx: Transaction, user: UserRow): Promise<boolean> {
-  const where = { userId: user.id };
+  const where = { userId: exact(user.id) };
   const deletion = await tx.owedDeletion.findUnique({ where });
   if (!deletion || !hasApple(user)) return false;
   // A later sign-in proves that the Apple Account exists. Its time is only exact to the second, so a
@@ -69,11 +70,16 @@ export async function saveAppleNameForLink(
 ): Promise<void> {
   const users = hookDb().user;
   const owners = await users.count({
-    where: { appleSub: identity.sub, signedUpAt: { not: null } },
+    where: { appleSub: exact(identity.sub), signedUpAt: { not: null } },
   });
   if (owners > 0) return;
   await users.updateMany({
-    where: { ...NO_NAME, nameEdited: false, NOT: withApple, sessions: { some: { tokenHash } } },
+    where: {
+      ...NO_NAME,
+      nameEdited: false,
+      NOT: withApple,
+      sessions: { some: { tokenHash: exact(tokenHash) } },
+    },
     data: name,
   });
 }
@@ -150,8 +156,11 @@ export async function unlinkApple(tx: Transaction, user: UserRow): Promise<Apple
       ...(user.isPrivateEmail && NO_EMAIL),
     },
   });
-  await tx.appCode.deleteMany({ where: { grant: { userId } } });
-  return tx.appleGrant.updateManyAndReturn({ where: { userId }, data: { userId: null } });
+  await tx.appCode.deleteMany({ where: { grant: { userId: exact(userId) } } });
+  return tx.appleGrant.updateManyAndReturn({
+    where: { userId: exact(userId) },
+    data: { userId: null },
+  });
 }
 
 /** Does nothing if the method is not linked. Throws `last_method` if it is the user's only one. */
@@ -164,7 +173,7 @@ export async function removeMethod(session: Session, method: string): Promise<vo
     if (methods.length === 1) throw new Failure('last_method', 'it is the only sign-in method');
 
     if (method === 'apple') return { grants: await unlinkApple(tx, user) };
-    await tx.signInMethod.deleteMany({ where: { userId, method } });
+    await tx.signInMethod.deleteMany({ where: { userId: exact(userId), method: exact(method) } });
     return { grants: [] };
   });
   if (!removed) return;

@@ -1,9 +1,10 @@
 // Which name and email address a user has, when several sign-in methods supply them.
 import { displayName } from '@/lib/apple/name';
+import { exact } from '@/lib/database/exact';
 import type { Transaction } from '@/lib/db';
 import type { User as UserRow } from '@/prisma/generated/client';
 import { hasApple } from './apple-link';
-import type { OtherIdentity } from './identity';
+import type { Profile } from './identity';
 import type { BaseUser } from './user';
 
 /** Only our columns, because Prisma writes some types of yours differently from how it reads them. */
@@ -16,7 +17,7 @@ const IMPORTED = 'import';
 export async function profileChanges(
   tx: Transaction,
   user: UserRow,
-  { method, email, name }: Omit<OtherIdentity, 'subject'>,
+  { method, email, name }: Profile,
 ): Promise<ProfileChanges> {
   const changes: ProfileChanges = {};
   const hasName = user.nameEdited || displayName(user) !== null;
@@ -39,5 +40,6 @@ async function mayReplaceEmail(tx: Transaction, user: UserRow, method: string): 
   if (user.email === null || supplier === method) return true;
   if (supplier === IMPORTED) return false;
   if (supplier === 'apple') return !hasApple(user);
-  return (await tx.signInMethod.count({ where: { userId: user.id, method: supplier } })) === 0;
+  const where = { userId: exact(user.id), method: exact(supplier) };
+  return (await tx.signInMethod.count({ where })) === 0;
 }

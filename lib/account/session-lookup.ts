@@ -1,6 +1,7 @@
 // The session check. It uses pg directly, because on a cold start Prisma takes longer to load than
 // everything else together.
 import DataLoader from 'dataloader';
+import { exact } from '@/lib/database/exact';
 import { authPool, tableName } from '@/lib/database/pool';
 import { rules } from '@/lib/rules';
 import { sha256 } from '@/lib/settings/secrets';
@@ -54,7 +55,7 @@ type UserFields = Partial<UserRow> | undefined;
 async function queryUserFields(ids: readonly string[]): Promise<UserFields[]> {
   const { authDb } = await import('@/lib/db');
   const users: UserFields[] = await authDb().user.findMany({
-    where: { id: { in: [...ids] } },
+    where: { id: { in: exact([...ids]) } },
     select: Object.fromEntries(['id', ...(rules().userFields ?? [])].map((name) => [name, true])),
   });
   return ids.map((id) => users.find((user) => user?.id === id));

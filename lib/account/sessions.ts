@@ -1,4 +1,5 @@
 // Creating, listing and ending sessions. The session check is in session-lookup.ts.
+import { exact } from '@/lib/database/exact';
 import { authDb, type Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
 import type { AuthEvent } from '@/lib/rules';
@@ -8,6 +9,7 @@ import type { Prisma, Session as SessionRow } from '@/prisma/generated/client';
 import { reportEvent } from './events';
 import { isLiveSession, sessionExpiry, sessionLifetime } from './session-lifetime';
 import type { Session } from './session-lookup';
+import { checkUserId } from './user-id';
 
 export { ABSOLUTE_LIFETIME, findSession, type Session } from './session-lookup';
 
@@ -31,7 +33,7 @@ export async function createSession(
   const data = { ...freshSession(token), userId, device };
   const select = { id: true };
   if (browserId) {
-    const where = { browserHash: sha256(browserId) };
+    const where = { browserHash: exact(sha256(browserId)) };
     await tx.session.upsert({ where, create: { ...data, ...where }, update: data, select });
   } else {
     await tx.session.create({ data, select });
@@ -44,7 +46,7 @@ export async function renewSession(
   { sessionId, userId, token }: { sessionId: string; userId: string; token: string },
 ): Promise<void> {
   const { count } = await tx.session.updateMany({
-    where: { id: sessionId, userId, ...isLiveSession() },
+    where: { id: exact(sessionId), userId: exact(userId), ...isLiveSession() },
     data: freshSession(token),
   });
   if (count === 0) throw sessionEnded();
@@ -77,7 +79,7 @@ export type Device = Pick<SessionRow, 'id' | 'device' | 'createdAt' | 'lastSeenA
 
 export function findDevices(userId: string): Promise<Device[]> {
   return authDb().session.findMany({
-    where: { userId, ...isLiveSession() },
+    where: { userId: exact(userId), ...isLiveSession() },
     select: { id: true, device: true, createdAt: true, lastSeenAt: true },
     orderBy: { lastSeenAt: 'desc' },
   });
@@ -86,34 +88,33 @@ export function findDevices(userId: string): Promise<Device[]> {
 /** Deletes those of the user's sessions that match, and reports the event if there were any. */
 async function deleteSessions(where: Prisma.SessionWhereInput, event: AuthEvent): Promise<void> {
   const { count } = await authDb().session.deleteMany({
-    where: { ...where, userId: event.userId },
+    where: { ...where, userId: exact(event.userId) },
   });
   if (count > 0) reportEvent(event);
 }
 
 export function deleteCurrentSession({ id, user }: Session): Promise<void> {
-  return deleteSessions({ id }, { type: 'signed_out', userId: user.id });
+  return deleteSessions({ id: exact(id) }, { type: 'signed_out', userId: user.id });
 }
 
 /** The ID of another user's session matches nothing. */
-export function deleteSessionById(userId: string, id: string): Promise<void> {
-  return deleteSessions({ id }, { type: 'sessions_ended', userId, by: 'person' });
+export async function deleteSessionById(userId: string, id: string): Promise<void> {
+  return deleteSessions({ id: exact(id) }, { type: 'sessions_ended', userId, by: 'person' });
 }
 
 export function deleteOtherSessions({ id, user }: Session): Promise<void> {
-  const others = { id: { not: id } };
+  const others = { id: { not: exact(id) } };
   return deleteSessions(others, { type: 'sessions_ended', userId: user.id, by: 'person' });
 }
 
 /**
  * Signs a user out of every browser and app, at once. It checks no permission. To keep them out, also
- * refuse them in `allowSignIn`. Throws a `TypeError` if `userId` is missing or not a string.
+ * refuse them in `allowSignIn`. Throws a `TypeError` if `userId` is not a UUID.
  */
 export async function endAllSessions(userId: string): Promise<void> {
-  // Prisma would take an undefined ID to mean every user, and an object to be a filter.
-  if (typeof userId !== 'string' || !userId) throw new TypeError('endAllSessions needs a user ID');
+  checkUserId('endAllSessions', userId);
   // The codes go first, so that an app which is redeeming one just now gets no session.
-  await authDb().appCode.deleteMany({ where: { grant: { userId } } });
+  await authDb().appCode.deleteMany({ where: { grant: { userId: exact(userId) } } });
   await deleteSessions({}, { type: 'sessions_ended', userId, by: 'operator' });
 }
 

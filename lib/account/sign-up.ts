@@ -2,6 +2,7 @@
 import type { Identity } from '@/lib/apple/identity-token';
 import type { Name } from '@/lib/apple/name';
 import { getConfig } from '@/lib/config';
+import { exact } from '@/lib/database/exact';
 import { hookDb, type Transaction } from '@/lib/db';
 import { Failure } from '@/lib/http/failure';
 import { rules } from '@/lib/rules';
@@ -30,7 +31,7 @@ export async function saveAppleName(identity: Identity, name: Name): Promise<voi
   // Apple's name never replaces one that the user edited, or that may be from another method.
   const hasOnlyApple = { methods: { none: {} } };
   await users.updateMany({
-    where: { appleSub, nameEdited: false, OR: [hasOnlyApple, NO_NAME] },
+    where: { appleSub: exact(appleSub), nameEdited: false, OR: [hasOnlyApple, NO_NAME] },
     data,
   });
 }
@@ -47,7 +48,7 @@ export function appleColumns(
  * the second waits here, and then finds the user that the first created.
  */
 export function upsertAppleRow(tx: Transaction, identity: Identity): Promise<UserRow> {
-  const where = { appleSub: identity.sub };
+  const where = { appleSub: exact(identity.sub) };
   const update = appleColumns(identity);
   return tx.user.upsert({ where, create: { ...where, ...update, signedUpAt: null }, update });
 }

@@ -1,4 +1,5 @@
 import type { Identity } from '@/lib/apple/identity-token';
+import { exact } from '@/lib/database/exact';
 import { hookDb, type Transaction } from '@/lib/db';
 import { log } from '@/lib/http/log';
 import type { PrismaClient, User } from '@/prisma/generated/client';
@@ -14,7 +15,7 @@ export async function followTransfer({ sub, transferSub, email }: Identity): Pro
   // The earlier Hide My Email address no longer works, so it is replaced even if this sign-in fails.
   const address = email?.isPrivate ? { email: email.address, isPrivateEmail: true } : undefined;
   if (user) await moveUser(hookDb(), user, sub, address);
-  else if (!(await hookDb().user.count({ where: { appleSub: sub } }))) {
+  else if (!(await hookDb().user.count({ where: { appleSub: exact(sub) } }))) {
     log('warn', 'unknown_transfer', {
       reason: 'no user has this transfer_sub, so this is a new one',
     });
@@ -33,7 +34,7 @@ export function moveUser(
     if (other && !(await mergeNameOnly(tx, other, id))) return other.id;
 
     // These updates match nothing if a sign-in or the command has already moved the user.
-    const where = { id, transferSub };
+    const where = { id: exact(id), transferSub: exact(transferSub) };
     const data = { ...address, emailDeliverable: true };
     if (address) await tx.user.updateMany({ where: { ...where, emailMethod: null }, data });
     await tx.user.updateMany({ where, data: { appleSub, teamId, transferSub: null } });
@@ -43,9 +44,9 @@ export function moveUser(
 /** Deletes a row if no sign-in ever completed for it. The other user gets its name, if they have none. */
 export async function mergeNameOnly(tx: Transaction, row: User, userId: string): Promise<boolean> {
   const { id, firstName, middleName, lastName } = row;
-  const { count } = await tx.user.deleteMany({ where: { id, signedUpAt: null } });
+  const { count } = await tx.user.deleteMany({ where: { id: exact(id), signedUpAt: null } });
   const hasNoName = { firstName: null, middleName: null, lastName: null, nameEdited: false };
-  const where = { id: userId, ...hasNoName };
+  const where = { id: exact(userId), ...hasNoName };
   if (count) await tx.user.updateMany({ where, data: { firstName, middleName, lastName } });
   return count > 0;
 }

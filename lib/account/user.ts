@@ -40,7 +40,21 @@ export function toUser(row: Omit<BaseUser, 'name'>, added: Partial<Row> | undefi
 
 /** Stores the user's own edit, which no sign-in replaces. An undefined name clears it. */
 export async function editName(id: string, name: Name | undefined): Promise<void> {
+  if (name !== undefined && !isName(name)) {
+    throw new TypeError('editName needs a name from cleanName');
+  }
+  const { firstName = null, middleName = null, lastName = null } = name ?? NO_NAME;
   // Prisma is imported late, because the session check loads this file and must start fast.
   const { hookDb } = await import('@/lib/db');
-  await hookDb().user.update({ where: { id }, data: { ...NO_NAME, ...name, nameEdited: true } });
+  await hookDb().user.update({
+    where: { id },
+    data: { firstName, middleName, lastName, nameEdited: true },
+  });
+}
+
+/** At least one part must be there, so that some other object cannot erase a name. */
+function isName(name: Partial<Name> | null): boolean {
+  const parts = [name?.firstName, name?.middleName, name?.lastName];
+  const given = parts.filter((part) => part !== undefined);
+  return given.length > 0 && given.every((part) => part === null || typeof part === 'string');
 }

@@ -14,18 +14,18 @@ import {
   type Session,
 } from '@/lib/account/sessions';
 import { approveAndCommit } from '@/lib/account/sign-in';
-import { editName } from '@/lib/account/user';
-import { cleanName } from '@/lib/apple/name';
 import { parseRequest } from '@/lib/http/body';
 import { Failure, type FailureCode } from '@/lib/http/failure';
 import { getMessages } from '@/lib/http/language';
 import { logFailure } from '@/lib/http/log';
 import { explain } from '@/lib/http/respond';
+import { type AccountOption, accountOf, checkAccount, checkOptionShape } from './account-option';
 import { currentCaller, getSession, requireSession } from './current-session';
 import { checkDeletion, deleteOwnAccount } from './delete-account';
 import { translateDevice } from './devices';
+import { rename } from './rename';
 import { announceChange, clearSessionCookies } from './session-cookie';
-import { nameParts, parseIdentity } from './verified-person';
+import { type nameParts, parseIdentity } from './verified-person';
 
 /**
  * The result of an account function: its data, or `{ error, message }` with a message in the visitor's
@@ -34,24 +34,6 @@ import { nameParts, parseIdentity } from './verified-person';
 export type Outcome<Data = unknown> =
   | (Data & { error?: undefined; message?: undefined })
   | (Partial<Data> & { error: FailureCode; message: string });
-
-/** A `FormData` is allowed and ignored, so that a function can be a form's action. */
-export type AccountOption =
-  | {
-      /**
-       * The ID of the user whom the page was rendered for. If another tab has signed in as someone
-       * else since, nothing is changed, and the error is `account_changed`.
-       */
-      account?: FormDataEntryValue | null;
-    }
-  | FormData;
-
-function checkAccount(options: AccountOption | undefined, { user }: Session): void {
-  const account = (options as { account?: unknown } | null | undefined)?.account;
-  if (account === undefined || account === user.id) return;
-  const reason = 'that page was for another account than the one now signed in here';
-  throw new Failure('account_changed', reason);
-}
 
 /** Runs `work` for the signed-in user, and turns a refusal into `{ error, message }`. */
 async function withSession<Data = unknown>(
@@ -81,16 +63,17 @@ export async function signOut(): Promise<void> {
 
 /**
  * Sets the user's name. A part that is left out is cleared, and no later sign-in replaces the name.
- * Errors: `account_changed`, `invalid_request`.
+ * Errors: `account_changed`, and `invalid_request` if no part is given. To clear the name, pass a part
+ * that is empty.
  */
 export function updateName(
   name: z.input<typeof nameParts>,
   options?: AccountOption,
 ): Promise<Outcome> {
   return withSession('name_edit', async (session) => {
-    checkAccount(options, session);
-    await editName(session.user.id, cleanName(parseRequest(name, nameParts)));
-    await announceChange();
+    checkOptionShape(options);
+    checkAccount(accountOf(options), session);
+    await rename(session, name);
   });
 }
 
@@ -114,7 +97,7 @@ export async function listSessions(): Promise<(Device & { isCurrent: boolean })[
  */
 export function endSession(id: string): Promise<Outcome> {
   return withSession('end_sessions', async (session) => {
-    const sessionId = parseRequest(id, z.guid()).toLowerCase();
+    const sessionId = parseRequest(id, z.guid(), 'id').toLowerCase();
     if (sessionId === session.id) await signOut();
     else await deleteSessionById(session.user.id, sessionId);
   });
@@ -143,7 +126,8 @@ export function deleteAccount(
   options?: AccountOption,
 ): Promise<Outcome<{ revocation: Revocation | 'none' }>> {
   return withSession('account_deletion', async (session) => {
-    checkAccount(options, session);
+    checkOptionShape(options);
+    checkAccount(accountOf(options), session);
     return { revocation: await deleteOwnAccount(await currentCaller(), session) };
   });
 }
@@ -161,10 +145,11 @@ export async function listMethods(): Promise<string[]> {
  */
 export function linkMethod(identity: { method: string; subject: string }): Promise<Outcome> {
   return withSession('link', async (session) => {
-    const { method, subject } = parseIdentity(identity);
+    // Only who they are is linked. A name or an email address in the argument is ignored.
+    const person = { ...parseIdentity(identity), email: undefined, name: undefined };
     requireRecentSignIn(session, 'link');
     const goal = { purpose: 'link', sessionTokenHash: session.tokenHash } as const;
-    await approveAndCommit(goal, { method, subject });
+    await approveAndCommit(goal, person);
   });
 }
 
@@ -174,9 +159,10 @@ export function linkMethod(identity: { method: string; subject: string }): Promi
  */
 export function unlinkMethod(method: string, options?: AccountOption): Promise<Outcome> {
   return withSession('unlink', async (session) => {
-    checkAccount(options, session);
+    checkOptionShape(options);
+    checkAccount(accountOf(options), session);
     requireRecentSignIn(session, 'unlink');
-    await removeMethod(session, parseRequest(method, z.string().min(1)));
+    await removeMethod(session, parseRequest(method, z.string().regex(/^\P{Cc}+$/u), 'method'));
     await announceChange();
   });
 }

@@ -5,6 +5,7 @@ import { unstable_rethrow } from 'next/navigation';
 import { isLiveSession } from '@/lib/account/session-lifetime';
 import { sessionEnded } from '@/lib/account/sessions';
 import type { Goal } from '@/lib/account/sign-in';
+import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { defaultDestination, landing, signInPath, withQuery } from '@/lib/http/destination';
 import { Failure, type FailureCode, toFailure } from '@/lib/http/failure';
@@ -14,6 +15,7 @@ import { seeOther, signInCode } from '@/lib/http/respond';
 import type { Prisma } from '@/prisma/generated/client';
 import { type Attempt, ATTEMPT_LIFETIME, type BrowserTarget, isAppTarget } from './attempt';
 import { describeBrowser } from './devices';
+import { dropRefusal, keepRefusal } from './refusal';
 import {
   announceChange,
   findBrowserSession,
@@ -37,10 +39,10 @@ export async function checkAttempt({ startedAt, target }: Attempt): Promise<void
   await enforceRateLimit({ headers: await headers() });
 
   // The transaction checks the session again. Checking now spares a one-time code.
-  if (target.purpose === 'link') await requireLiveSession({ tokenHash: target.linkTo });
+  if (target.purpose === 'link') await requireLiveSession({ tokenHash: exact(target.linkTo) });
   if (target.purpose === 'reauthenticate') {
     await checkBrowserIsStill(target.userId);
-    await requireLiveSession({ id: target.sessionId, userId: target.userId });
+    await requireLiveSession({ id: exact(target.sessionId), userId: exact(target.userId) });
   }
 }
 
@@ -88,6 +90,7 @@ export async function endInSuccess(
 ): Promise<AttemptResult> {
   if (purpose === 'link') await announceChange();
   else await setSessionCookie(token);
+  await dropRefusal();
   return { redirectTo: landing(returnTo, isSignUp) };
 }
 
@@ -103,10 +106,11 @@ const ACCOUNT_ERRORS: FailureCode[] = [
  * A failed link or reauthentication goes back to where it started. It avoids the sign-in page, whose
  * button could create a second account. The exception is a visitor who was not signed in at all.
  */
-export function endInFailure(
+export async function endInFailure(
   { purpose, returnTo }: Pick<BrowserTarget, 'purpose' | 'returnTo'>,
   failure: Failure,
-): Required<AttemptResult> {
+): Promise<Required<AttemptResult>> {
+  await keepRefusal(failure);
   const error = ACCOUNT_ERRORS.includes(failure.code) ? failure.code : signInCode(failure);
   const needsSignIn = purpose === 'sign-in' || error === 'unauthorized';
   const redirectTo = needsSignIn ? signInPath({ error, returnTo }) : withQuery(returnTo, { error });
@@ -114,17 +118,18 @@ export function endInFailure(
 }
 
 /** The response when an attempt cannot start. A request from another site is refused with 403 instead. */
-export function redirectFailedStart(
+export async function redirectFailedStart(
   start: Pick<BrowserTarget, 'purpose' | 'returnTo'>,
   error: unknown,
-): Response {
+): Promise<Response> {
   if (toFailure(error).code === 'invalid_origin') throw error;
   unstable_rethrow(error);
   const failure = reportFailure(
     start.purpose === 'link' ? 'link_failed' : 'sign_in_start_failed',
     error,
   );
-  return seeOther(endInFailure(start, failure).redirectTo);
+  const { redirectTo } = await endInFailure(start, failure);
+  return seeOther(redirectTo);
 }
 
 /**

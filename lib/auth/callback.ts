@@ -46,7 +46,7 @@ export async function handleCallback(
   }
   const { redirectTo } =
     'failure' in outcome
-      ? endInFailure(target, outcome.failure)
+      ? await endInFailure(target, outcome.failure)
       : await endInSuccess(target, outcome);
   return seeOther(redirectTo);
 }

@@ -10,6 +10,7 @@ import { Failure } from '@/lib/http/failure';
 import type { Caller } from '@/lib/http/origin';
 import { wantsPage } from '@/lib/http/respond';
 import { routing } from '@/lib/settings/built';
+import { checkAccount } from './account-option';
 import { identify } from './identify';
 
 export { identify };
@@ -119,11 +120,8 @@ function isSamePage(path: string, target: string): boolean {
 }
 
 /** Throws `account_changed` if a form's `account` field names another user. The field is optional. */
-export function checkFormAccount(form: URLSearchParams | undefined, { user }: Session): void {
-  if (form?.getAll('account').some((id) => id !== user.id)) {
-    const reason = 'that page was for another account than the one now signed in here';
-    throw new Failure('account_changed', reason);
-  }
+export function checkFormAccount(form: URLSearchParams | undefined, session: Session): void {
+  for (const account of form?.getAll('account') ?? []) checkAccount(account, session);
 }
 
 /** The session for a state-changing request to one of our routes. It throws instead of redirecting. */

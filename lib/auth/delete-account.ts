@@ -1,7 +1,8 @@
 // A user's deletion of their own account, from a page or from an app.
-import { deleteAndRevoke, DeletionRefused, type Revocation } from '@/lib/account/delete';
+import { deleteAndRevoke, type Revocation } from '@/lib/account/delete';
 import { hookTransaction, runHook } from '@/lib/account/hooks';
 import { requireRecentSignIn, type Session } from '@/lib/account/sessions';
+import { enforceVerdict } from '@/lib/account/verdict';
 import type { Transaction } from '@/lib/db';
 import { getMessages } from '@/lib/http/language';
 import type { Caller } from '@/lib/http/origin';
@@ -11,12 +12,11 @@ import { clearSessionCookies } from './session-cookie';
 /** Throws `deletion_refused` if `allowDelete` refuses. Without `tx`, it opens a transaction. */
 export async function checkDeletion(userId: string, tx?: Transaction): Promise<void> {
   const { allowDelete } = rules();
-  if (!allowDelete) return;
+  if (allowDelete === undefined || allowDelete === null) return;
   if (!tx) return hookTransaction((tx) => checkDeletion(userId, tx));
-  const answer = await runHook('allowDelete', () => allowDelete(tx, userId));
-  if (answer !== true) {
-    throw new DeletionRefused(answer || (await getMessages()).error_deletion_refused);
-  }
+  const verdict = await runHook('allowDelete', () => allowDelete(tx, userId));
+  if (verdict === true) return;
+  enforceVerdict('allowDelete', verdict, (await getMessages()).error_deletion_refused);
 }
 
 export async function deleteOwnAccount(

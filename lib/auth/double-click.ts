@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withApple } from '@/lib/account/apple-link';
 import type { Goal } from '@/lib/account/sign-in';
+import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { toFailure } from '@/lib/http/failure';
 import { sha256 } from '@/lib/settings/secrets';
@@ -34,10 +35,10 @@ export async function recoverFromDoubleClick(
 /** A filter for the user for whom this goal has been stored. */
 function hasReached(goal: Goal): Prisma.UserWhereInput {
   if (goal.purpose === 'link') {
-    return { ...withApple, sessions: { some: { tokenHash: goal.sessionTokenHash } } };
+    return { ...withApple, sessions: { some: { tokenHash: exact(goal.sessionTokenHash) } } };
   }
   const hash = sha256(goal.credential.token);
   return goal.credential.type === 'app-code'
-    ? { grants: { some: { appCodes: { some: { codeHash: hash } } } } }
-    : { sessions: { some: { tokenHash: hash } } };
+    ? { grants: { some: { appCodes: { some: { codeHash: exact(hash) } } } } }
+    : { sessions: { some: { tokenHash: exact(hash) } } };
 }

@@ -4,13 +4,13 @@
 import type { Instrumentation } from 'next';
 
 /**
- * Call it in `register()`. If an environment variable or the auth config's `session` is wrong, it
+ * Call it in `register()`. If an environment variable or the auth config is wrong, it
  * prints the problem and ends the process with exit code 1.
  */
 export async function checkConfiguration(): Promise<void> {
   if (process.env.NEXT_RUNTIME === 'nodejs') {
     const { exitIfMisconfigured } = await import('./startup-check');
-    exitIfMisconfigured();
+    await exitIfMisconfigured();
   }
 }
 

@@ -1,5 +1,6 @@
 // `startAttempt` and `finishAttempt`: Apple's attempt, checks and ending, for a method of the adopter's.
 import { unstable_rethrow } from 'next/navigation';
+import * as z from 'zod';
 import type { OtherIdentity } from '@/lib/account/identity';
 import { approveAndCommit } from '@/lib/account/sign-in';
 import { Failure, toFailure } from '@/lib/http/failure';
@@ -24,7 +25,12 @@ import {
   refusePrefetch,
 } from './attempt-start';
 import { redirectToCanonicalHost } from './canonical-host';
-import { checkMethodIsListed, parseIdentity, type VerifiedIdentity } from './verified-person';
+import {
+  checkMethodIsListed,
+  errorOf,
+  parseIdentity,
+  type VerifiedIdentity,
+} from './verified-person';
 
 /** With the longest return URL, this much still fits in a cookie of 4 kB. */
 const MAX_DATA_BYTES = 1024;
@@ -61,6 +67,9 @@ type Verify<Data> = (attempt: {
  */
 export function startAttempt(method: string, request: Request, begin: Begin): Promise<Response> {
   checkMethodIsListed(method);
+  if (typeof request?.clone !== 'function') {
+    throw new TypeError("startAttempt needs the route handler's Request as its second argument");
+  }
 
   async function handle(): Promise<Response> {
     if (request.method !== 'POST') {
@@ -73,9 +82,9 @@ export function startAttempt(method: string, request: Request, begin: Begin): Pr
     try {
       const attempt = newAttempt(method, await createTarget(request, start));
       const { url, data } = await runAdopterCode(`begin for ${method}`, async () =>
-        checkBeginning(await begin({ state: attempt.state, purpose: start.purpose })),
+        parseBeginning(await begin({ state: attempt.state, purpose: start.purpose })),
       );
-      return await redirectToProvider({ ...attempt, data }, String(url));
+      return await redirectToProvider({ ...attempt, data }, url);
     } catch (error) {
       return redirectFailedStart(start, error);
     }
@@ -83,8 +92,19 @@ export function startAttempt(method: string, request: Request, begin: Begin): Pr
   return route('sign_in_start', handle, failurePageOrJson)(request);
 }
 
-function checkBeginning(beginning: Beginning): Beginning {
-  if (!/^(https?:\/\/|\/(?![/\\]))/.test(String(beginning.url))) {
+const beginningSchema = z.object({
+  url: z
+    .union([z.string(), z.instanceof(URL)])
+    .transform(String)
+    .refine(
+      (url) => /^(https?:\/\/|\/(?![/\\]))/.test(url) && URL.canParse(url, 'https://a.invalid'),
+    ),
+  data: z.unknown().optional(),
+});
+
+function parseBeginning(result: unknown): z.infer<typeof beginningSchema> {
+  const { data: beginning } = beginningSchema.safeParse(result);
+  if (!beginning) {
     throw new Failure('misconfigured', 'url must be an http(s) URL, or a path that starts with /');
   }
   if (Buffer.byteLength(JSON.stringify(beginning.data) ?? '') > MAX_DATA_BYTES) {
@@ -132,26 +152,27 @@ export async function finishAttempt<Data = any>(
   }
 }
 
-async function runVerify(
-  method: string,
-  verify: () => Verification | Promise<Verification>,
-): Promise<OtherIdentity> {
-  const result = await runAdopterCode(`verify for ${method}`, async () => {
-    const verification = await verify();
-    const error = 'error' in verification ? verification.error : undefined;
-    if (error === undefined || error === null) return parseIdentity({ ...verification, method });
-    // An error often comes from a provider's JSON, so it can have any shape. It is never an identity.
-    return error === 'cancelled' ? 'cancelled' : 'invalid_response';
-  });
-  if (result === 'cancelled') throw new Failure('cancelled', 'the person cancelled');
-  if (typeof result === 'string') {
-    throw new Failure('invalid_response', `your verify for ${method} did not accept the person`);
+async function runVerify(method: string, verify: () => unknown): Promise<OtherIdentity> {
+  const name = `verify for ${method}`;
+  const result = await runAdopterCode(name, verify);
+  const error = errorOf(result);
+  if (error === 'cancelled') throw new Failure('cancelled', 'the person cancelled');
+  if (error === 'invalid_response') {
+    throw new Failure('invalid_response', `your ${name} did not accept the person`);
   }
-  return result;
+  // An error often comes from a provider's JSON, so it can have any shape.
+  if (error !== undefined) {
+    const reason = `your ${name} returned an error that is neither cancelled nor invalid_response`;
+    throw new Failure('invalid_response', reason);
+  }
+  return runAdopterCode(name, () => parseIdentity({ ...(result as object), method }));
 }
 
 /** Whatever goes wrong in `begin` or `verify` is not the visitor's fault, and the log says where. */
-async function runAdopterCode<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
+async function runAdopterCode<Result>(
+  name: string,
+  run: () => Result | Promise<Result>,
+): Promise<Result> {
   try {
     return await run();
   } catch (error) {

@@ -17,6 +17,9 @@ export type { User };
  * from cross-site hijacking.
  */
 export async function getUserFromRequest(request: Request | IncomingMessage): Promise<User | null> {
+  if (typeof request?.headers !== 'object' || request.headers === null) {
+    throw new TypeError('getUserFromRequest needs a Request or an IncomingMessage');
+  }
   const headers = readHeaders(request);
   const method = methodForCsrfCheck(request.method ?? 'GET', headers);
   try {

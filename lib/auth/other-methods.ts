@@ -8,6 +8,7 @@ import { reportFailure } from '@/lib/http/report';
 import { failureJson } from '@/lib/http/respond';
 import { setPrivateHeaders } from '@/lib/http/security-headers';
 import { randomToken } from '@/lib/settings/secrets';
+import { checkOptionShape } from './account-option';
 import { type AttemptResult, endInFailure, endInSuccess, goalOf } from './attempt-end';
 import { identifyBrowser } from './session-cookie';
 import { parseIdentity, type VerifiedPerson } from './verified-person';
@@ -45,6 +46,7 @@ export async function signInAppWith(
   let response: Response;
   try {
     const identity = parseIdentity(person);
+    checkOptionShape(options);
     await enforceRateLimit({ headers: await headers() });
     const token = randomToken();
     const goal = appGoal({ token, device: 'App', account: options?.account });

@@ -12,6 +12,9 @@ import { policyOf } from '@/lib/settings/pages';
 export function authProxy(
   yourProxy?: NextProxy,
 ): (request: NextRequest, event: NextFetchEvent) => Promise<Response> {
+  if (yourProxy && typeof yourProxy !== 'function') {
+    throw new TypeError('authProxy takes your own proxy function, or no argument');
+  }
   return async (request, event) => {
     const { pathname, search } = request.nextUrl;
     const policy = policyOf(pathname);
@@ -28,20 +31,39 @@ export function authProxy(
     request.headers.set('x-return-to', pathname + search);
     if (isPageLoadInOldSafari(request)) request.headers.delete('origin');
 
-    const returned = await yourProxy?.(request, event);
+    const returned = yourProxy && (await yourProxy(request, event));
     const ours = NextResponse.next({
       request: { headers: request.headers },
       headers: responseHeaders,
     });
-    if (!returned) return ours;
+    if (!returned) return forgetRefusal(request, ours);
+    if (!(returned instanceof Response)) {
+      throw new TypeError(
+        'The proxy that you gave to authProxy must return a Response, or nothing',
+      );
+    }
 
     // The headers of a response from fetch() or Response.redirect() are immutable. A copy's are not.
     const yours = new Response(returned.body, returned);
     const isOurRoute = OUR_API_FOLDERS.some((folder) => isWithin(pathname, folder));
     if (policy || isOurRoute || hasCredentials(request.headers)) forbidStoring(yours.headers);
-    if (continuesToApp(yours)) addOurHeaders(yours.headers, ours.headers);
-    return yours;
+    if (!continuesToApp(yours)) return yours;
+    addOurHeaders(yours.headers, ours.headers);
+    return forgetRefusal(request, yours);
   };
+}
+
+/**
+ * A page shows the sentence from `allowSignIn` once, but cannot delete its cookie (see refusal.ts).
+ * This sets the header by hand, since `response.cookies.delete()` would hide the cookie from that page too.
+ */
+function forgetRefusal(request: NextRequest, response: Response): Response {
+  if (request.nextUrl.searchParams.get('error') !== 'not_allowed') return response;
+  const expire = (cookie: string): void =>
+    response.headers.append('set-cookie', `${cookie}; Path=/; Max-Age=0`);
+  if (request.cookies.has('siwa.refusal')) expire('siwa.refusal=');
+  if (request.cookies.has('__Host-siwa.refusal')) expire('__Host-siwa.refusal=; Secure');
+  return response;
 }
 
 /**

@@ -1,13 +1,11 @@
-import { sessionLifetime } from '@/lib/account/session-lifetime';
 import { exitUnlessConfigured } from '@/lib/config';
+import { findAuthConfigProblems } from './check-auth-config';
 
 /** Without this, Next.js would keep running and respond to every request with 500. */
-export function exitIfMisconfigured(): void {
+export async function exitIfMisconfigured(): Promise<void> {
   exitUnlessConfigured();
-  try {
-    sessionLifetime();
-  } catch (error) {
-    console.error((error as Error).message);
-    process.exit(1);
-  }
+  const problems = await findAuthConfigProblems();
+  if (problems.length === 0) return;
+  console.error(problems.join('\n'));
+  process.exit(1);
 }

@@ -18,13 +18,23 @@ export const nameParts = z.object({
 const PRINTABLE_AND_NOT_BLANK = /^(?=.*\S)[^\p{Cc}\p{Cs}]+$/u;
 const PRINTABLE_UP_TO_320 = /^\P{Cc}{0,320}$/u;
 
-const identitySchema = z.object({
-  method: z.string(),
-  subject: z.string().max(255).regex(PRINTABLE_AND_NOT_BLANK),
-  email: z.string().regex(PRINTABLE_UP_TO_320).nullish(),
-  emailVerified: z.boolean().nullish(),
-  name: nameParts.nullish(),
-});
+const identitySchema = z
+  .object({
+    method: z.string(),
+    subject: z.string().max(255).regex(PRINTABLE_AND_NOT_BLANK),
+    email: z.string().regex(PRINTABLE_UP_TO_320).nullish(),
+    emailVerified: z.boolean().nullish(),
+    name: nameParts.nullish(),
+  })
+  .transform(({ method, subject, email, emailVerified, name }) => ({
+    method,
+    subject,
+    email: email
+      ? { address: email, verified: emailVerified ?? false, isPrivate: false }
+      : undefined,
+    name: cleanName(name ?? {}),
+  }))
+  .brand<'parsed'>();
 
 /** A person whom your code has verified. */
 export interface VerifiedIdentity {
@@ -54,15 +64,17 @@ export function checkMethodIsListed(method: string): void {
   }
 }
 
+/** The only source of an `OtherIdentity`. An object that also has an `error` is a failed check, not a person. */
 export function parseIdentity(input: unknown): OtherIdentity {
-  const { method, subject, email, emailVerified, name } = parseRequest(input, identitySchema);
-  checkMethodIsListed(method);
-  return {
-    method,
-    subject,
-    email: email
-      ? { address: email, verified: emailVerified ?? false, isPrivate: false }
-      : undefined,
-    name: cleanName(name ?? {}),
-  };
+  if (errorOf(input) !== undefined) {
+    throw new Failure('invalid_request', 'an identity cannot have an error');
+  }
+  const identity = parseRequest(input, identitySchema, 'the identity');
+  checkMethodIsListed(identity.method);
+  return identity;
+}
+
+/** The `error` in a result of the adopter's code. Undefined if there is none, or if it is null. */
+export function errorOf(result: unknown): unknown {
+  return (result as { error?: unknown } | null | undefined)?.error ?? undefined;
 }

@@ -50,6 +50,10 @@ export async function readForm(request: Request): Promise<URLSearchParams> {
   return fields;
 }
 
+export function hasJsonBody({ headers }: Request): boolean {
+  return /^application\/([\w.-]+\+)?json *(;|$)/i.test(headers.get('content-type') ?? '');
+}
+
 export async function readJson<Data>(request: Request, schema: z.ZodType<Data>): Promise<Data> {
   return parseRequest(parseJson((await readBytes(request)).toString()), schema);
 }
@@ -66,9 +70,14 @@ export function parseParameters<Shape extends z.ZodRawShape>(
   return parseRequest(Object.fromEntries(entries), schema);
 }
 
-export function parseRequest<Data>(input: unknown, schema: z.ZodType<Data>): Data {
+/** `name` is what the error calls the input, if the whole of it is wrong. */
+export function parseRequest<Schema extends z.ZodType>(
+  input: unknown,
+  schema: Schema,
+  name = 'the body',
+): z.output<Schema> {
   const { data, error } = schema.safeParse(input);
   if (!error) return data;
-  const field = error.issues[0]?.path.join('.') || 'the body';
+  const field = error.issues[0]?.path.join('.') || name;
   throw new Failure('invalid_request', `${field} is missing, repeated or malformed`);
 }

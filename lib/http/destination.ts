@@ -6,13 +6,18 @@ import { hasHomePage, sitePath } from '@/lib/settings/built';
 
 export const DEFAULT_DESTINATION = '/account';
 
-export function defaultDestination(): string {
-  return rules().afterSignIn ?? DEFAULT_DESTINATION;
-}
-
 /** The attempt's cookie has to hold the return URL. */
 const MAX_LENGTH = 1024;
 const BASE = 'https://this-site.invalid';
+
+/** A path from the auth config, percent-encoded. A `Location` header cannot hold a path like /čaj. */
+function configuredPath(key: 'signInPath' | 'afterSignIn' | 'afterSignUp'): string | undefined {
+  return rules()[key]?.replace(/[^!-~]+/g, encodeURI);
+}
+
+export function defaultDestination(): string {
+  return configuredPath('afterSignIn') ?? DEFAULT_DESTINATION;
+}
 
 /**
  * Makes a return URL from a visitor safe to redirect to, which prevents an open redirect. It returns
@@ -35,7 +40,7 @@ export function withDestination(path: string, returnTo = defaultDestination()): 
 
 /** Where a successful sign-in ends. */
 export function landing(returnTo: string, isSignUp: boolean): string {
-  const { afterSignUp } = rules();
+  const afterSignUp = configuredPath('afterSignUp');
   const destination = withoutOurError(returnTo);
   return isSignUp && afterSignUp ? withDestination(afterSignUp, destination) : destination;
 }
@@ -56,6 +61,7 @@ export function withQuery(path: string, parameters: Record<string, string>): str
 
 /** The full URL of a path on this site: APP_URL, any `basePath`, and the path. */
 export function absoluteUrl(path: string): string {
+  if (typeof path !== 'string') throw new TypeError('absoluteUrl needs a path, like /orders');
   // This comes first: in a script, it is what loads the `basePath` that `sitePath` needs.
   const { appUrl } = getConfig();
   return new URL(path.startsWith('/') ? sitePath(path) : path, appUrl).href;
@@ -76,5 +82,5 @@ export function signInPath({
   // An adopter's home page would ignore a message or a return URL, so those go to our sign-in page.
   const needsSignInPage = Boolean(returnTo ?? notice.error ?? notice.deleted);
   const fallback = hasHomePage && needsSignInPage ? '/sign-in' : '/';
-  return withDestination(appendQuery(rules().signInPath ?? fallback, notice), returnTo);
+  return withDestination(appendQuery(configuredPath('signInPath') ?? fallback, notice), returnTo);
 }

@@ -1,4 +1,4 @@
-import { describeError, Failure } from '@/lib/apple/failure';
+import { describeError, Failure, type FailureCode } from '@/lib/apple/failure';
 import { english } from '@/lib/auth/messages';
 import { explainDatabaseError } from '@/lib/database/causes';
 
@@ -26,6 +26,26 @@ export const signInMessages = Object.fromEntries(
 
 export function isSignInCode(code: unknown): code is SignInCode {
   return signInCodes.includes(code as SignInCode);
+}
+
+/** `allowSignIn` or `allowDelete` refused. Its sentence may hold personal data, so it stays out of the log. */
+export class HookRefusal extends Failure {
+  constructor(
+    code: FailureCode,
+    reason: string,
+    readonly sentence: string | undefined,
+  ) {
+    super(code, reason);
+  }
+
+  override get description(): string {
+    return this.sentence ?? this.reason;
+  }
+}
+
+/** The adopter's own words for a refusal, if there are any. */
+export function sentenceOf(failure: Failure): string | undefined {
+  return failure instanceof HookRefusal ? failure.sentence : undefined;
 }
 
 /** Any error that we did not expect counts as `unavailable`. */

@@ -2,6 +2,7 @@ import { unstable_rethrow } from 'next/navigation';
 import { cache } from 'react';
 import { english, type Messages } from '@/lib/auth/messages';
 import { rules } from '@/lib/rules';
+import { Failure } from './failure';
 import { reportFailure } from './report';
 
 /**
@@ -10,8 +11,14 @@ import { reportFailure } from './report';
  */
 export const getMessages = cache(async (): Promise<Messages> => {
   try {
-    const given = Object.entries((await rules().messages?.()) ?? {});
-    const strings = given.filter(([, text]) => typeof text === 'string');
+    const given: unknown = (await rules().messages?.()) || {};
+    if (typeof given !== 'object' || Array.isArray(given)) {
+      throw new Failure(
+        'misconfigured',
+        'your messages in lib/auth.config.ts must return an object',
+      );
+    }
+    const strings = Object.entries(given as object).filter(([, text]) => typeof text === 'string');
     const messages = { ...english, ...Object.fromEntries(strings) };
     return { ...messages, lang: new Intl.Locale(messages.lang.replace('_', '-')).baseName };
   } catch (error) {

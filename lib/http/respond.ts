@@ -2,7 +2,7 @@ import { unstable_rethrow } from 'next/navigation';
 import { connection } from 'next/server';
 import { lookUp } from '@/lib/auth/messages';
 import { sitePath } from '@/lib/settings/built';
-import { Failure, type FailureCode, isSignInCode } from './failure';
+import { Failure, type FailureCode, isSignInCode, sentenceOf } from './failure';
 import { ownUrl, signInPath } from './destination';
 import { getMessages } from './language';
 import { messagePage } from './page';
@@ -46,10 +46,11 @@ export const failurePageOrJson: FailureHandler = (failure, request) => {
 };
 
 /** What to tell a person, in their language. */
-export async function explain({ code, description }: Failure): Promise<string> {
-  if (code === 'deletion_refused') return description;
+export async function explain(failure: Failure): Promise<string> {
   const messages = await getMessages();
-  return lookUp(messages, 'error', code) ?? messages.error_invalid_request;
+  return (
+    sentenceOf(failure) ?? lookUp(messages, 'error', failure.code) ?? messages.error_invalid_request
+  );
 }
 
 export async function failurePage(failure: Failure): Promise<Response> {

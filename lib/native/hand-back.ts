@@ -1,7 +1,7 @@
 // Returns control to a native app that signed in through the browser (RFC 8252).
 import type { AppTarget } from '@/lib/auth/attempt';
 import type { CallbackOutcome } from '@/lib/auth/callback';
-import type { Failure, FailureCode } from '@/lib/http/failure';
+import { type Failure, type FailureCode, sentenceOf } from '@/lib/http/failure';
 import { getMessages } from '@/lib/http/language';
 import { messagePage } from '@/lib/http/page';
 import { seeOther } from '@/lib/http/respond';
@@ -27,18 +27,26 @@ const oauthErrors: Partial<Record<FailureCode, string>> = {
   rate_limited: 'temporarily_unavailable',
 };
 
-export function failToApp(app: ReturnAddress, { code, description }: Failure): Promise<Response> {
-  return redirectToApp(app, {
-    error: oauthErrors[code] ?? 'server_error',
-    error_description: description,
-  });
+export async function failToApp(app: ReturnAddress, failure: Failure): Promise<Response> {
+  const error = oauthErrors[failure.code] ?? 'server_error';
+  const sentence = sentenceOf(failure);
+  if (!sentence) return redirectToApp(app, { error, error_description: failure.description });
+
+  // The sentence from `allowSignIn` never goes into a URL. So this page shows it, and waits for a tap.
+  const { lang, failedTitle, backToApp } = await getMessages();
+  const url = urlOf(app, { error, error_description: failure.reason });
+  return messagePage({ lang, title: failedTitle, text: sentence, link: [backToApp, url] });
+}
+
+function urlOf({ redirectUri, state }: ReturnAddress, result: Record<string, string>): string {
+  return appendQuery(redirectUri, { ...result, ...(state && { state }) });
 }
 
 async function redirectToApp(
-  { redirectUri, state }: ReturnAddress,
+  app: ReturnAddress,
   result: Record<string, string>,
 ): Promise<Response> {
-  const url = appendQuery(redirectUri, { ...result, ...(state && { state }) });
+  const url = urlOf(app, result);
   // Plain http is a desktop app on loopback, which a redirect always reaches.
   if (/^http:/i.test(url)) return seeOther(url);
   return returnPage(result.code ? 'appSignedIn' : 'appFailed', url);

@@ -30,12 +30,51 @@ function toBytes(size: number | string): number {
   return Number(number) * (BYTES_PER_UNIT[unit.toLowerCase()] ?? 1);
 }
 
+/** Next.js also takes a config that is a function of the build's phase. Some plugins return one. */
+type ConfigFunction = (
+  phase: string,
+  context: { defaultConfig: NextConfig },
+) => NextConfig | Promise<NextConfig>;
+
+function isOptionsObject(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !('then' in value);
+}
+
+function readCacheable(options: Options): string[] {
+  const isKnown = (key: string): boolean => key === 'cacheable';
+  if (!isOptionsObject(options) || !Object.keys(options).every(isKnown)) {
+    throw new TypeError('The second argument of withAuth must be { cacheable }.');
+  }
+  const { cacheable = [] } = options;
+  const isPath = (path: unknown): boolean => typeof path === 'string' && path.startsWith('/');
+  if (!Array.isArray(cacheable) || !cacheable.every(isPath)) {
+    throw new TypeError("withAuth's cacheable must be a list of paths, like ['/blog'].");
+  }
+  return cacheable;
+}
+
 /**
  * Adds what the sign-in needs to your Next.js config: security headers, caching rules and a few options.
- * It keeps your own options and returns a plain object, so wrap other plugins around it.
- * docs/next.md lists everything that it sets.
+ * It keeps your own options and returns a plain object, so wrap other plugins around it. Given a
+ * function, it returns a function. docs/next.md lists everything that it sets.
  */
-export function withAuth(config: NextConfig = {}, { cacheable = [] }: Options = {}): NextConfig {
+export function withAuth(config: ConfigFunction, options?: Options): ConfigFunction;
+export function withAuth(config?: NextConfig, options?: Options): NextConfig;
+export function withAuth(
+  config: NextConfig | ConfigFunction = {},
+  options: Options = {},
+): NextConfig | ConfigFunction {
+  const cacheable = readCacheable(options);
+  if (typeof config !== 'function') return extendConfig(config, cacheable);
+  return async (phase, context) => extendConfig(await config(phase, context), cacheable);
+}
+
+function extendConfig(config: NextConfig, cacheable: string[]): NextConfig {
+  if (!isOptionsObject(config)) {
+    throw new TypeError(
+      'withAuth needs a Next.js config: an object, or a function that returns one. Await a promise first.',
+    );
+  }
   const isDevelopment = process.env.NODE_ENV === 'development';
   loadEnvFiles(isDevelopment ? 'development' : 'production');
   const appHost = URL.parse(process.env.APP_URL ?? '')?.hostname;

@@ -17,6 +17,7 @@ export const routing = {
  * `<Link>` does not need it.
  */
 export function sitePath(path: string, { basePath, trailingSlash } = routing): string {
+  if (typeof path !== 'string') throw new TypeError('sitePath needs a path, like /orders');
   return path.replace(/^[^?#]*/, (pathname) => {
     if (!trailingSlash) return basePath && pathname === '/' ? basePath : basePath + pathname;
     const endsInSlashOrExtension = /(\/|\.\w+)$/.test(pathname);

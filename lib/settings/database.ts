@@ -61,7 +61,22 @@ function isSelfHostedProduction(env: Env): boolean {
 
 // The errors below continue a sentence that starts with the variable's name.
 
-function checkUrlFormat(url: string | undefined): asserts url is string {
+/** The parameters whose values can hold an @, such as a cloud account's name or a file's path. */
+const MAY_HOLD_AT_SIGN = /^(user|password|host|options|schema|\w*application_name|ssl\w+)$/;
+
+/**
+ * A # / or ? in a password ends the URL's host early. The URL can still be valid, but the rest of the
+ * password then counts as a port, a path, a query or a fragment, which messages print. Its @ gives it away.
+ */
+function hasUnencodedPassword({ host, pathname, searchParams, hash }: URL): boolean {
+  if (pathname.includes('@') || hash.includes('@')) return true;
+  const isWhole = host === '' || pathname !== '';
+  return [...searchParams].some(
+    ([name, value]) => `${name}${value}`.includes('@') && !(isWhole && MAY_HOLD_AT_SIGN.test(name)),
+  );
+}
+
+export function checkUrlFormat(url: string | undefined): asserts url is string {
   if (!url) {
     throw new Error('is not set. Use a URL like postgresql://user:password@host:5432/database');
   }
@@ -71,8 +86,8 @@ function checkUrlFormat(url: string | undefined): asserts url is string {
     );
   }
   // The URL of a Unix socket has no host, which the URL parser refuses.
-  const withHost = url.replace('@/', '@localhost/');
-  if (!/^postgres(ql)?:\/\//.test(url) || !URL.canParse(withHost)) {
+  const parsed = /^postgres(ql)?:\/\//.test(url) && URL.parse(url.replace('@/', '@localhost/'));
+  if (!parsed || hasUnencodedPassword(parsed)) {
     throw new Error('is not a postgresql:// URL. Percent-encode any # / ? or @ in the password.');
   }
 }
@@ -119,10 +134,12 @@ function toConnection(url: string, ca: string[] | undefined): ClientConfig {
   let connection: ClientConfig;
   try {
     connection = { ...parse(url) } as ClientConfig;
-  } catch {
-    throw new Error(
-      'needs a certificate file that cannot be read. Remove sslrootcert or sslcert from it, and put the authority in DATABASE_CA_CERT.',
-    );
+  } catch (error) {
+    const problem =
+      error instanceof URIError
+        ? 'has a % that cannot be decoded. Percent-encode a % in the password as %25.'
+        : 'needs a certificate file that cannot be read. Remove sslrootcert or sslcert from it, and put the authority in DATABASE_CA_CERT.';
+    throw new Error(problem, { cause: error });
   }
   if (ca) {
     // The context is made once, since a bundle is slow to parse.

@@ -15,6 +15,8 @@ type SourceOf = (name: string) => string | undefined;
 const STARTS_LIKE_UTF16 = /^(\uFFFD\uFFFD|.?\0)/s;
 const COMMENT_LINES = /^\s*#.*$/gm;
 const UNDECODED_CHARACTER = /[\0\uFFFD]/;
+/** Without quotes, a # starts a comment. It captures the variable's name, and the part that is left. */
+const URL_CUT_AT_PASSWORD = /^\s*(?:export\s+)?(\w*DATABASE_URL\w*)\s*=\s*(postgres[^\s#]*)#\S*@/gm;
 
 // In this file, turbopackIgnore stops Next.js from packing the whole project into each function.
 
@@ -30,6 +32,15 @@ function readUtf16(folder: string, file: string): string {
   const bytes = readFileSync(resolve(/* turbopackIgnore: true */ folder, file));
   const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
   return new TextDecoder(isBigEndian ? 'utf-16be' : 'utf-16le').decode(bytes);
+}
+
+/** What is left of such a URL can still be valid, and a message would print a password's start as its host. */
+function exitIfUrlIsCut(file: string, contents: string): void {
+  for (const [, name = '', left] of contents.matchAll(URL_CUT_AT_PASSWORD)) {
+    if (process.env[name] !== left) continue;
+    console.error(`${name} in ${file} has a # in its password. Percent-encode it as %23.`);
+    process.exit(1);
+  }
 }
 
 /**
@@ -60,6 +71,7 @@ export function loadEnvFiles(mode: Mode, folder = process.cwd()): SourceOf {
     const [, parsed] = nextEnv.processEnv(loadedEnvFiles, folder, console, true);
     nextEnv.updateInitialEnv(parsed ?? {});
   }
+  for (const { path, contents } of loadedEnvFiles) exitIfUrlIsCut(path, contents);
   return (name) =>
     name in before ? ENVIRONMENT : loadedEnvFiles.find(({ env }) => name in env)?.path;
 }

@@ -1,7 +1,8 @@
 import { createHash, hkdfSync, randomBytes } from 'node:crypto';
 import { getConfig } from '@/lib/config';
 
-export type Purpose = 'attempt' | 'parked-name' | 'session' | 'refresh-token' | 'strict';
+export type Purpose =
+  'attempt' | 'parked-name' | 'refusal' | 'session' | 'refresh-token' | 'strict';
 
 export interface Key {
   /** Names the key without revealing it. */

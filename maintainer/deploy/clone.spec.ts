@@ -1,13 +1,13 @@
 // These clone the last commit, so commit before running them.
 import { once } from 'node:events';
-import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { findPort } from '@/scripts/lib/processes';
 import { watchErrors } from '../e2e/fixtures';
 import { createDatabase, query } from '@/tests/support/database';
 import { exercisePlayground } from '@/maintainer/support/playground';
-import { expect, membersOf, signInAsSam, startingDev, test, waitForPage } from './helpers';
+import { expect, membersOf, pastedIntoZsh, signInAsSam, startingDev, test, waitForPage } from './helpers';
 
 const ownFiles = {
   'app/orders/[id]/page.tsx': `import { requireUser } from '@/lib/auth';
@@ -42,9 +42,9 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   await once(busy, 'listening');
   const env = { PORT: busy.address().port };
   const url = `http://localhost:${await findPort(env.PORT)}`;
-  async function startDev() {
+  async function startDev(command = 'npm run dev') {
     const dev = await startingDev(async () => {
-      const child = start('npm run dev', { env });
+      const child = start(command, { env });
       await expect.poll(child.output, { timeout: 60_000 }).toContain('Ready in');
       return child;
     });
@@ -54,8 +54,9 @@ test('a fresh clone runs with no set-up, and stops and starts cleanly', async ({
   const expectGone = (dev) =>
     expect.poll(() => membersOf(dev.pid), { timeout: 20_000 }).toEqual([]);
   const startedAt = Date.now();
-  let dev = await startDev();
-  console.log(`The first page came ${(Date.now() - startedAt) / 1000} s after npm run dev.`);
+  const [, readmeCommand] = /```sh\n([^]*?)```/.exec(readFileSync('README.md', 'utf8'));
+  let dev = await startDev(pastedIntoZsh(readmeCommand));
+  console.log(`The first page came ${(Date.now() - startedAt) / 1000} s after the command.`);
   expect(dev.output()).toMatch(/is busy[^]*the simulator[^]*embedded PostgreSQL/);
 
   await test.step('sign-in and the playground, with no console error', async () => {

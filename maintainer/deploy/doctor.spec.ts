@@ -40,7 +40,7 @@ test('the doctor passes good settings, and prints the version and what to paste 
   const { status, output } = await doctor(site);
   const { starter } = JSON.parse(readFileSync('package.json', 'utf8'));
   expect(output).toContain(`Starter version: ${starter.version}.`);
-  expect(readFileSync('docs/upgrading.md', 'utf8')).toContain(`## Version ${starter.version}\n`);
+  expect(readFileSync('CHANGELOG.md', 'utf8')).toContain(`## ${starter.version}\n`);
   expect(output).toMatch(/OK +com\.example\.web: a made-up code.*\nOK +com\.example\.ios: /);
   expect(output).toContain(`Return URL        ${site.url}/api/auth/apple/callback`);
   expect(output).toContain(`Notification URL  ${site.url}/api/auth/apple/notifications`);

@@ -1,10 +1,10 @@
-// Follows docs/upgrading.md, with the commands taken from the page.
+// Follows docs/upgrading.md and the changelog, with the commands taken from those pages.
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test as base, edit, expect } from './helpers';
 
-const manual = readFileSync('docs/upgrading.md', 'utf8');
+const manual = readFileSync('docs/upgrading.md', 'utf8') + readFileSync('CHANGELOG.md', 'utf8');
 const blocks = [...manual.matchAll(/```sh\n([^]*?)```/g)].map(([, commands]) => commands);
 const blockWith = (text) => blocks.find((commands) => commands.includes(text));
 const commitOf = (version) => new RegExp(`\\| ${version} +\\| \`(\\w+)\``).exec(manual)[1];
@@ -17,6 +17,8 @@ const steps = {
   leaveOutFolders: blockWith('git rm'),
   finish: blockWith('npm install'),
   keepLook: blockWith('theme.css'),
+  readNews: blockWith('-- CHANGELOG.md'),
+  takeFix: blockWith('cherry-pick'),
 };
 
 const starter = process.cwd();
@@ -109,6 +111,16 @@ function keepBothSides(text) {
     return added.map((line) => `${line}\n`).join('') + starters;
   });
 }
+
+test('a fork of 1.3.0 hears of the security fix, and takes it alone', async ({ product, clone }) => {
+  await clone({ commit: commitOf('1.3.0') });
+  await product.addUpstream();
+  expect(await product.shell(steps.readNews)).toContain('+### Security fix');
+  await product.shell(steps.takeFix);
+  expect(await product.shell('git diff --name-only HEAD~ HEAD')).toBe(
+    'lib/auth/method-attempt.ts\ntests/unit/verify-error.test.ts',
+  );
+});
 
 test("a fork of 1.2.0 with that version's example and its own colour upgrades, and still works", async ({
   product,

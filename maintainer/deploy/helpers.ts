@@ -104,6 +104,11 @@ export const test = base.extend({
   },
 });
 
+/** A command line for `start` or `run`. Only an interactive zsh, as on a Mac, takes a comment for arguments. */
+export function pastedIntoZsh(text) {
+  return ['sh', '-c', 'printf %s "$0" | zsh --no-rcs --no-monitor --interactive', text];
+}
+
 /** Replaces text that must be there. */
 export function edit(path, from, to) {
   const before = readFileSync(path, 'utf8');

@@ -10,7 +10,8 @@ const test = base.extend({
   importUsers: async ({ start, site, folder }, use) => {
     // The command alone gets a config that lists Google and email.
     const config = join(folder, 'auth.config.mts');
-    writeFileSync(config, "export default { methods: [{ id: 'google' }, { id: 'email' }] };");
+    const methods = ['google', 'email'].map((id) => ({ id, label: id, path: `/api/auth/${id}` }));
+    writeFileSync(config, `export default ${JSON.stringify({ methods })};`);
     const paths = { '@/lib/auth.config': [config], '@/*': [resolve('*')] };
     const TSX_TSCONFIG_PATH = join(folder, 'paths.json');
     writeFileSync(TSX_TSCONFIG_PATH, JSON.stringify({ compilerOptions: { paths } }));

@@ -1,5 +1,17 @@
 import { expect, type Page } from '@playwright/test';
 
+/** A browser's own number field would hide these from the page. */
+async function enterBadWidths(page: Page): Promise<void> {
+  const width = page.getByLabel('width');
+  for (const text of ['300px', 'abc', '300-']) {
+    await width.pressSequentially(text);
+    await expect(page).toHaveURL(new RegExp(`width=${text}(&|$)`));
+    await expect(width).toHaveAccessibleDescription(/^width must be a whole number from /);
+    await width.clear();
+    await expect(width).toHaveAccessibleDescription('');
+  }
+}
+
 /** Run against both the production build and `npm run dev`. */
 export async function exercisePlayground(page: Page, siteUrl: string): Promise<void> {
   await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
@@ -10,6 +22,8 @@ export async function exercisePlayground(page: Page, siteUrl: string): Promise<v
   await expect(page.getByLabel('color')).toHaveAccessibleDescription(
     'color must be one of black, white.',
   );
+
+  await enterBadWidths(page);
 
   const icon = await page.locator('head link[rel=icon]').first().elementHandle();
   await page.getByLabel('height').fill('44');

@@ -222,6 +222,28 @@ describe('Firebase', () => {
     });
   });
 
+  test.each([
+    ['Lena.Holt@example.com', null],
+    [' other@example.org ', null],
+    ['lena.holt', null],
+    ['null null', null],
+    ['undefined', null],
+    ['Apple User', null],
+    ['N/A', null],
+    ['001.a.2', null],
+    ['Lena Holt', 'Lena Holt'],
+    ['Null', 'Null'],
+  ])('imports the name "%s" as %s', async (displayName, firstName) => {
+    await importFile([user('001.a.2', ['apple.com'], { email: 'lena.holt@example.com', displayName })]);
+    expect(await db().user.findMany()).toMatchObject([{ firstName }]);
+  });
+
+  test("takes a provider's name in place of a placeholder", async () => {
+    const providerUserInfo = [{ providerId: 'google.com', rawId: '1', displayName: 'Lena Holt' }];
+    await importFile([user('a', [], { displayName: 'Apple User', providerUserInfo })]);
+    expect(await db().user.findMany()).toMatchObject([{ firstName: 'Lena Holt' }]);
+  });
+
   test.each(['apple', 'google', 'unlisted', ''])(
     'refuses --email-method "%s"',
     async (emailMethod) => {

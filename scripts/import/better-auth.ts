@@ -1,7 +1,7 @@
 // Reads Better Auth's tables in PostgreSQL.
 import { Client } from 'pg';
 import * as z from 'zod';
-import { splitQuery } from '@/lib/settings/database';
+import { checkUrlFormat, splitQuery } from '@/lib/settings/database';
 import { findColumn, findTables, type Table } from './better-auth-tables';
 import type { OldUser, Source } from './old-user';
 
@@ -85,6 +85,11 @@ async function* read(url: string): AsyncIterable<unknown> {
 export function betterAuth(url: string): Source {
   if (!/^postgres(ql)?:\/\//.test(url)) {
     throw new Error('OLD_DATABASE_URL is not a postgresql:// URL. Only PostgreSQL can be read.');
+  }
+  try {
+    checkUrlFormat(url);
+  } catch (error) {
+    throw new Error(`OLD_DATABASE_URL ${(error as Error).message}`, { cause: error });
   }
   return {
     rows: read(url),

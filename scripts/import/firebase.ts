@@ -5,6 +5,7 @@ import { streamArray } from 'stream-json/streamers/stream-array.js';
 import * as z from 'zod';
 import { findSyntaxError } from './json-syntax';
 import type { OldUser, Source } from './old-user';
+import { isPlaceholderName } from './placeholder-name';
 import { readFirstCharacter, readText } from './text-file';
 
 const EXPORT_AGAIN =
@@ -26,9 +27,8 @@ const schema = profile.extend({
 
 function parse(row: unknown): OldUser {
   const { providerUserInfo: providers, ...user } = schema.parse(row);
-  return {
+  const old = {
     id: user.localId,
-    name: user.displayName || providers.find(({ displayName }) => displayName)?.displayName,
     email: user.email,
     emailVerified: user.emailVerified,
     hasPassword: Boolean(user.passwordHash),
@@ -40,6 +40,8 @@ function parse(row: unknown): OldUser {
       email,
     })),
   };
+  const names = [user, ...providers].map(({ displayName }) => displayName);
+  return { ...old, name: names.find((name) => name && !isPlaceholderName(name, old)) };
 }
 
 async function* read(file: string): AsyncIterable<unknown> {

@@ -4,6 +4,7 @@ import { cleanName } from '@/lib/apple/name';
 import type { Prisma } from '@/prisma/generated/client';
 import { chooseIdentities, type Identity, type ImportOptions } from './identities';
 import { BadRow, isRelayAddress, type OldUser } from './old-user';
+import { isPlaceholderName } from './placeholder-name';
 
 export interface NewUser {
   user: Prisma.UserCreateManyInput & { importedId: string };
@@ -45,8 +46,8 @@ export function toNewUser(old: OldUser, options: ImportOptions): NewUser {
     user: {
       importedId: old.id,
       appleSub: apple?.subject ?? noAppleSub(),
-      // Splitting a name would be a guess. Some systems store the email address in place of a name.
-      ...(old.name !== old.email && cleanName({ firstName: old.name })),
+      // Splitting a name would be a guess.
+      ...(old.name && !isPlaceholderName(old.name, old) && cleanName({ firstName: old.name })),
       ...emailColumns(old, identities),
       createdAt,
       signedUpAt: createdAt,

@@ -1,4 +1,5 @@
 import { hasApple } from '@/lib/account/apple-link';
+import { exact } from '@/lib/database/exact';
 import { db, type Transaction } from '@/lib/db';
 import { toFailure } from '@/lib/http/failure';
 import { Prisma } from '@/prisma/generated/client';
@@ -50,7 +51,10 @@ async function takeUnfinishedSignUps(
   tx: Transaction,
   users: NewUser[],
 ): Promise<Pick<NewUser['user'], 'appleSub' | 'firstName' | 'middleName' | 'lastName'>[]> {
-  const where = { appleSub: { in: users.map(({ user }) => user.appleSub) }, signedUpAt: null };
+  const where = {
+    appleSub: { in: exact(users.map(({ user }) => user.appleSub)) },
+    signedUpAt: null,
+  };
   const names = await tx.user.findMany({
     where,
     select: { appleSub: true, firstName: true, middleName: true, lastName: true },
@@ -111,7 +115,7 @@ async function saveBatch<Entry extends NewUser>(
   emailMethod: string | undefined,
 ): Promise<Map<Entry, Outcome>> {
   const earlierUsers = await tx.user.findMany({
-    where: { importedId: { in: batch.map(({ user }) => user.importedId) } },
+    where: { importedId: { in: exact(batch.map(({ user }) => user.importedId)) } },
     select: earlierUserFields,
   });
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { AppleConfig } from '@/lib/apple/client';
+import { exact } from '@/lib/database/exact';
 import { db } from '@/lib/db';
 import { RELAY_DOMAINS } from '../lib/relay-domains';
 import { eachUser } from './each-user';
@@ -14,7 +15,7 @@ const CLEARED = 'cleared:';
  */
 export async function clear(apple: AppleConfig, target: string): Promise<number> {
   // This cannot be undone, so the target must be the one that was typed before.
-  if (!(await db().user.count({ where: { transferTeamId: target } }))) {
+  if (!(await db().user.count({ where: { transferTeamId: exact(target) } }))) {
     throw new Error(`Nobody is prepared for team ${target}. Check it, and run prepare first.`);
   }
   // Once a `sub` is gone, nobody can ask for its transfer ID.
@@ -36,13 +37,13 @@ export async function clear(apple: AppleConfig, target: string): Promise<number>
   });
   // A grant holds a hash of the old `sub`, and a token that Apple would trade for the `sub` itself.
   const tokens = await db().appleGrant.deleteMany({
-    where: { OR: [{ teamId: null }, { teamId: { not: target } }] },
+    where: { OR: [{ teamId: null }, { teamId: { not: exact(target) } }] },
   });
   const { done } = await eachUser(
     { ...old, NOT: { appleSub: { startsWith: CLEARED } } },
     async ({ id, appleSub }) => {
       const data = { appleSub: CLEARED + randomUUID() };
-      await db().user.updateMany({ where: { id, appleSub }, data });
+      await db().user.updateMany({ where: { id: exact(id), appleSub: exact(appleSub) }, data });
       return 'done';
     },
   );

@@ -1,3 +1,4 @@
+import { exact } from '@/lib/database/exact';
 import { db } from '@/lib/db';
 import { SECOND } from '@/lib/settings/time';
 import type { Prisma, User } from '@/prisma/generated/client';
@@ -20,11 +21,12 @@ export async function eachUser(
 ): Promise<Record<Outcome, number>> {
   const counts = { done: 0, refused: 0, doubled: 0 };
   const total = await db().user.count({ where });
-  let [seen, shownAt] = [0, 0];
+  let seen = 0;
+  let shownAt = 0;
 
   for (let lastId: string | undefined; ;) {
     const page = await db().user.findMany({
-      where: { AND: [where, { id: { gt: lastId } }] },
+      where: { AND: [where, lastId ? { id: { gt: exact(lastId) } } : {}] },
       select: { id: true, appleSub: true, transferSub: true, transferTeamId: true },
       orderBy: { id: 'asc' },
       take: PAGE_SIZE,

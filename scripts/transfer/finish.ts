@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { withApple } from '@/lib/account/apple-link';
 import { mergeNameOnly, moveUser } from '@/lib/account/transfer';
 import type { AppleConfig } from '@/lib/apple/client';
+import { exact } from '@/lib/database/exact';
 import { db } from '@/lib/db';
 import { MigrationClient } from './apple';
 import { type Candidate, eachUser, type Outcome } from './each-user';
@@ -55,12 +56,14 @@ export async function finish(apple: AppleConfig): Promise<number> {
     return 'doubled';
   }
 
-  const moved = { transferTeamId: teamId, transferSub: null };
+  const moved = await db().user.count({
+    where: { transferTeamId: exact(teamId), transferSub: null },
+  });
   const { done, refused, doubled } = await eachUser(
-    { ...withApple, transferTeamId: teamId, transferSub: { not: null } },
+    { ...withApple, transferTeamId: exact(teamId), transferSub: { not: null } },
     handle,
     {
-      hasEverWorked: (await db().user.count({ where: moved })) > 0,
+      hasEverWorked: moved > 0,
       causes: `Most likely team ${teamId} has not yet accepted the transfer, or the 60 days are over.`,
     },
   );

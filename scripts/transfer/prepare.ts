@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { withApple } from '@/lib/account/apple-link';
 import type { AppleConfig } from '@/lib/apple/client';
+import { exact } from '@/lib/database/exact';
 import { db } from '@/lib/db';
 import type { Prisma } from '@/prisma/generated/client';
 import { MigrationClient } from './apple';
@@ -22,17 +23,24 @@ export function notMovedTo(team: string): Prisma.UserWhereInput {
   const isWaiting = [
     { transferSub: { not: null } },
     { transferTeamId: null },
-    { transferTeamId: { not: team } },
+    { transferTeamId: { not: exact(team) } },
   ];
   return {
-    AND: [withApple, { OR: [{ teamId: null }, { teamId: { not: team } }] }, { OR: isWaiting }],
+    AND: [
+      withApple,
+      { OR: [{ teamId: null }, { teamId: { not: exact(team) } }] },
+      { OR: isWaiting },
+    ],
   };
 }
 
 /** Those of them who have no transfer ID for that team either. */
 export function notPreparedFor(team: string): Prisma.UserWhereInput {
   return {
-    AND: [notMovedTo(team), { OR: [{ transferTeamId: null }, { transferTeamId: { not: team } }] }],
+    AND: [
+      notMovedTo(team),
+      { OR: [{ transferTeamId: null }, { transferTeamId: { not: exact(team) } }] },
+    ],
   };
 }
 
@@ -45,7 +53,7 @@ export async function prepare(apple: AppleConfig, target: string): Promise<numbe
 
   // An earlier release could move a user to this team, and leave their old `teamId`.
   await db().user.updateMany({
-    where: { transferTeamId: teamId, transferSub: null, teamId: { not: teamId } },
+    where: { transferTeamId: exact(teamId), transferSub: null, teamId: { not: exact(teamId) } },
     data: { teamId },
   });
 
@@ -54,11 +62,14 @@ export async function prepare(apple: AppleConfig, target: string): Promise<numbe
     const found = await client.ask({ sub: appleSub, target }, answer);
     if (!found) return 'refused';
     // Tokens from before teams were recorded. The daily job must know them for the old team's.
-    await db().appleGrant.updateMany({ where: { userId: id, teamId: null }, data: { teamId } });
+    await db().appleGrant.updateMany({
+      where: { userId: exact(id), teamId: null },
+      data: { teamId },
+    });
     const data = { teamId, transferSub: found.transfer_sub, transferTeamId: target };
     try {
       // The `sub` is in the condition since a sign-in may have moved this user meanwhile.
-      await db().user.updateMany({ where: { id, appleSub }, data });
+      await db().user.updateMany({ where: { id: exact(id), appleSub: exact(appleSub) }, data });
       return 'done';
     } catch (error) {
       // They signed in with the old team after `clear`.
@@ -70,9 +81,9 @@ export async function prepare(apple: AppleConfig, target: string): Promise<numbe
   }
 
   const unprepared = notPreparedFor(target);
-  const waiting = { ...unprepared, OR: [{ teamId: null }, { teamId }] };
+  const waiting = { ...unprepared, OR: [{ teamId: null }, { teamId: exact(teamId) }] };
   const { done, refused } = await eachUser(waiting, handle, {
-    hasEverWorked: (await db().user.count({ where: { transferTeamId: target } })) > 0,
+    hasEverWorked: (await db().user.count({ where: { transferTeamId: exact(target) } })) > 0,
     causes: `Most likely these are not the old team's settings, ${target} is no team, the app is still grouped with others, or the 60 days are over.`,
   });
   await db().appleGrant.updateMany({ where: { userId: null, teamId: null }, data: { teamId } });

@@ -59,6 +59,32 @@ test.each([
   expect(read(query, one).problems[0].problem).toContain(words);
 });
 
+test.each([
+  '#@47kz',
+  '#47kz',
+  '/47kz',
+  '?47kz',
+  '12/47kz',
+  '12?47kz',
+  'a@b/47kz',
+  'a@b#47kz',
+  '%ab47kz',
+])('the unencoded password %s is refused, and not repeated', (password) => {
+  const { problems } = readDatabaseSettings({
+    DATABASE_URL: `postgresql://shop:${password}@db.example.com/shop`,
+  });
+  expect(problems[0].problem).toContain('Percent-encode');
+  expect(problems[0].problem).not.toContain('47kz');
+});
+
+test.each([
+  'postgresql://shop:p@ss@db.example.com/app',
+  'postgresql://db.example.com/app?user=shop@example.com&password=p@ss',
+])('%s works, since its @ is not ambiguous', (DATABASE_URL) => {
+  const { connection } = readDatabaseSettings({ DATABASE_URL }).database;
+  expect(connection).toMatchObject({ host: 'db.example.com', password: 'p@ss' });
+});
+
 test('a socket needs no host', () => {
   const { database } = readDatabaseSettings({
     DATABASE_URL: 'postgresql://user@/app?host=/run/postgresql',

@@ -55,6 +55,9 @@ test("whatever a visitor sends, nothing else changes, and nothing of another per
     [],
     [null],
     ['Kim'],
+    [{}],
+    [{ name: 'Kim' }],
+    ['FormData'],
     [[]],
     [{ firstName: { set: 'x' } }],
     [{ lastName: 7 }],
@@ -95,10 +98,10 @@ test('sessions are listed with this one first, and ended one by one or all but t
 });
 
 test.for([
-  ['updateName', (visitor) => call(visitor, 'updateName', {})],
+  ['updateName', (visitor) => call(visitor, 'updateName', { firstName: '' })],
   ['signOut', (visitor) => call(visitor, 'signOut')],
   ['deleteAccount', (visitor) => call(visitor, 'deleteAccount')],
-  ['the name form', (visitor) => visitor.post('/api/account/name')],
+  ['the name form', (visitor) => visitor.post('/api/account/name', { firstName: '' })],
   ['the sign-out route', (visitor) => visitor.post('/api/auth/sign-out')],
   ['the deletion route', (visitor) => visitor.deleteAccount()],
 ])("%s deletes useUser()'s cookie", async ([, change]) => {

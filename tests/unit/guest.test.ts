@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
+import fc from 'fast-check';
 import { unstable_getResponseFromNextConfig } from 'next/experimental/testing/server';
 import { NextRequest, NextResponse } from 'next/server';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -9,6 +10,7 @@ import { runHook } from '@/lib/account/hooks';
 import { authProxy } from '@/lib/auth/proxy';
 import { sitePath } from '@/lib/settings/built';
 import { withAuth } from '@/lib/next/with-auth';
+import { anyValue } from './any-value';
 import { validSettings } from './valid-settings';
 
 await vi.hoisted(async () => {
@@ -40,6 +42,47 @@ test("withAuth gives a plain object, and keeps the adopter's own", async () => {
   expect((await config.rewrites()).fallback).toEqual([rewrite]);
   expect((await withAuth({ rewrites: () => [rewrite] }).rewrites())[0]).toEqual(rewrite);
   expect(Number(config.env.BUILT_WITH_BODY_LIMIT) / 2 ** 20).toBe(49.875);
+});
+
+test('withAuth takes a config that is a function, and returns one', async () => {
+  const config = withAuth(async (phase) => ({ basePath: `/${phase}` }));
+  expect(await config('shop', { defaultConfig: {} })).toMatchObject({
+    basePath: '/shop',
+    env: { BUILT_WITH_BASE_PATH: '/shop' },
+  });
+});
+
+test('withAuth and authProxy name an argument that they cannot use', async () => {
+  for (const config of [Promise.resolve({}), null, 'config', [{}]]) {
+    expect(() => withAuth(config)).toThrow('withAuth needs a Next.js config');
+    await expect(withAuth(() => [config])()).rejects.toThrow('withAuth needs a Next.js config');
+  }
+  expect(() => withAuth({}, ['/blog'])).toThrow('must be { cacheable }');
+  expect(() => withAuth({}, { cacheable: '/blog' })).toThrow('cacheable must be a list of paths');
+  expect(() => authProxy({ matcher: '/' })).toThrow('authProxy takes your own proxy function');
+  const request = new NextRequest('https://example.com/');
+  await expect(authProxy(() => '/sign-in')(request)).rejects.toThrow('must return a Response');
+});
+
+test('whatever withAuth is given, it adds the private headers or throws an error with its name', async () => {
+  const property = fc.asyncProperty(
+    anyValue(),
+    anyValue(),
+    fc.boolean(),
+    async (config, cacheable, isConfig) => {
+      let result;
+      try {
+        result = isConfig ? withAuth(config) : withAuth({}, { cacheable });
+        if (typeof result === 'function') result = await result();
+      } catch (error) {
+        expect(error.message).toContain('withAuth');
+        return;
+      }
+      const headers = await headersOf(result, '/orders', { cookie });
+      expect(headers.get('cache-control')).toBe('no-store');
+    },
+  );
+  await fc.assert(property, { seed: 20_190_603 });
 });
 
 test("our cache headers beat the adopter's for a signed-in visitor, but not on a path that they exempt", async () => {

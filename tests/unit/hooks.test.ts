@@ -132,7 +132,7 @@ test('the daily job never deletes someone who has signed in since', async () => 
 test('the hooks get the method and the destination, which is null for an app', async () => {
   const seen = [];
   setRules({
-    allowSignIn: ({ method, returnTo }) => seen.push({ method, returnTo }),
+    allowSignIn: ({ method, returnTo }) => seen.push({ method, returnTo }) > 0,
     onSignUp: (_tx, _user, arrival) => seen.push(arrival),
   });
   await site.visitor().signIn(site.person(), { path: '/api/auth/apple?return_to=/invite/a%2520b' });

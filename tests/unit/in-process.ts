@@ -11,7 +11,7 @@ import { createP8, register, simulatorSettings } from '../apple-simulator/develo
 import { startSimulator } from '../apple-simulator/server';
 import { createDatabase, startTestPostgres } from '../support/database';
 import { blankSettings } from '../support/server';
-import { Site } from '../support/site';
+import { APP_URIS, Site } from '../support/site';
 
 const { rules, scope } = vi.hoisted(() => ({ rules: {}, scope: {} }));
 scope.requests = new AsyncLocalStorage();
@@ -41,12 +41,19 @@ async function secondMethod(method, request) {
 async function dispatch(request) {
   const { pathname } = request.nextUrl;
   if (pathname.startsWith('/method/')) return secondMethod(pathname.split('/')[2], request);
+  if (pathname.startsWith('/run/')) return respondWith(actions[pathname.split('/')[2]]);
   if (pathname !== '/call') return (await loadRoute(pathname))[request.method](request);
   const [name, ...given] = await request.json();
   // JSON cannot hold a FormData, so its name stands for one.
   const args = given.map((arg) => (arg === 'FormData' ? new FormData() : arg));
+  return respondWith(async () => (await import('@/lib/auth'))[name](...args));
+}
+
+const actions = [];
+
+async function respondWith(action) {
   try {
-    const result = await (await import('@/lib/auth'))[name](...args);
+    const result = await action();
     return result instanceof Response ? result : Response.json(result ?? null);
   } catch (error) {
     return Response.json({ thrown: error.digest ?? error.message });
@@ -62,9 +69,9 @@ const server = createServer(async (incoming, outgoing) => {
     set: (...args) => sent.cookies.set(...args),
     delete: (name) => sent.cookies.delete(name),
   });
-  const response = await scope.requests.run({ headers: request.headers, jar }, () =>
-    dispatch(request),
-  );
+  const response = await scope.requests
+    .run({ headers: request.headers, jar }, () => dispatch(request))
+    .catch((error) => new Response(error.stack, { status: 500 }));
   outgoing.writeHead(response.status, {
     ...Object.fromEntries(response.headers),
     'set-cookie': sent.headers.getSetCookie(),
@@ -83,6 +90,7 @@ const settings = {
   AUTH_SECRET: 'a'.repeat(32),
   CRON_SECRET: 'c'.repeat(32),
   RATE_LIMIT_PER_MINUTE: '0',
+  APP_REDIRECT_URIS: APP_URIS.loopback,
   ...simulatorSettings(apple, p8),
 };
 Object.assign(process.env, blankSettings, settings, { __NEXT_EXPERIMENTAL_AUTH_INTERRUPTS: '1' });
@@ -115,6 +123,12 @@ export const setRules = (more) => Object.assign(rules, more);
 export async function call(visitor, ...nameAndArgs) {
   const init = { method: 'POST', body: JSON.stringify(nameAndArgs), headers: { origin: url } };
   return (await visitor.fetch('/call', init)).json();
+}
+
+/** Runs any code as this visitor's server action, for arguments that JSON cannot hold. */
+export async function runAs(visitor, action) {
+  const init = { method: 'POST', headers: { origin: url } };
+  return (await visitor.fetch(`/run/${actions.push(action) - 1}`, init)).json();
 }
 
 /**

@@ -3,7 +3,7 @@ import { FreshOnBack } from '@/app/_components/fresh-on-back';
 import { Notice, type Props, titled } from '@/app/_components/page-parts';
 import { appName as app } from '@/app/brand';
 import { MAX_NAME_LENGTH } from '@/lib/apple/name';
-import { getMessages, requireUser, sitePath } from '@/lib/auth';
+import { getErrorMessage, getMessages, requireUser, sitePath } from '@/lib/auth';
 import { format, lookUp } from '@/lib/auth/messages';
 import { AccountForm } from './account-form';
 import styles from './account.module.css';
@@ -40,7 +40,7 @@ export default async function AccountPage({ searchParams }: Props): Promise<Reac
       </header>
 
       <Notice text={lookUp(messages, 'done', query.done)} />
-      <Notice role="alert" text={lookUp(messages, 'error', query.error)} />
+      <Notice role="alert" text={await getErrorMessage(query.error)} />
 
       <AccountForm className="card" userId={user.id} action="/api/account/name">
         <h2>{messages.name}</h2>

@@ -42,13 +42,8 @@ export function Control({ name, parameter, value, problem }: Props): ReactNode {
             ))}
         </select>
       ) : (
-        <input
-          {...fieldProps}
-          type="number"
-          min={parameter.min}
-          max={parameter.max}
-          placeholder={defaultLabel}
-        />
+        // With type="number", a browser gives text such as "300px" as empty, so no message could show.
+        <input {...fieldProps} inputMode="numeric" autoComplete="off" placeholder={defaultLabel} />
       )}
       {problem && (
         <p id={`${name}-problem`} role="alert" className={styles.problem}>

@@ -4,7 +4,13 @@ import { FreshOnBack } from '@/app/_components/fresh-on-back';
 import { Notice, type Props, titled } from '@/app/_components/page-parts';
 import { SignInButton } from '@/app/_components/sign-in-button';
 import { appName } from '@/app/brand';
-import { getCurrentUser, getMessages, safeDestination, sitePath } from '@/lib/auth';
+import {
+  getCurrentUser,
+  getErrorMessage,
+  getMessages,
+  safeDestination,
+  sitePath,
+} from '@/lib/auth';
 import { format, lookUp } from '@/lib/auth/messages';
 import { getConfig } from '@/lib/config';
 
@@ -15,7 +21,7 @@ export default async function SignInPage({ searchParams }: Props): Promise<React
   const query = await searchParams;
   const messages = await getMessages();
   const returnTo = safeDestination(query.return_to);
-  const error = lookUp(messages, 'error', query.error);
+  const error = await getErrorMessage(query.error);
   const deleted = lookUp(messages, 'deleted', query.deleted);
 
   // With an error to show, the session is not checked, because the database may be what failed.

@@ -1,5 +1,6 @@
 import { checkRefreshToken } from '@/lib/apple/token-endpoint';
 import { getConfig } from '@/lib/config';
+import { exact } from '@/lib/database/exact';
 import { authDb, hookDb, table } from '@/lib/db';
 import { toFailure } from '@/lib/http/failure';
 import { log } from '@/lib/http/log';
@@ -41,7 +42,7 @@ export function checkTokens(): Task {
       const userIds = await claimUsers(today);
       const grants = await authDb().appleGrant.findMany({
         where: {
-          userId: { in: userIds },
+          userId: { in: exact(userIds) },
           user: { sessions: { some: isLiveSession() } },
         },
         orderBy: { issuedAt: 'desc' },
@@ -56,7 +57,7 @@ export function checkTokens(): Task {
     },
     async report() {
       const left = await authDb().user.count({
-        where: { dormant: false, checkedAt: { lt: today } },
+        where: { dormant: false, checkedAt: { lt: exact(today) } },
       });
       return { ...counts, left };
     },
@@ -85,7 +86,7 @@ async function endAccess({ userId, issuedAt }: AppleGrant): Promise<boolean> {
     // The lock waits for a sign-in that is being stored. One that came while we asked Apple is valid.
     await lockUser(tx, userId);
     const newerGrants = await tx.appleGrant.count({
-      where: { userId, issuedAt: { gt: issuedAt } },
+      where: { userId: exact(userId), issuedAt: { gt: exact(issuedAt) } },
     });
     return newerGrants > 0 ? undefined : dropAccess(tx, userId);
   });

@@ -1,3 +1,4 @@
+import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { settleDeletion } from '../delete';
 import type { Task } from './task';
@@ -13,7 +14,7 @@ export function finishDeletions(): Task {
       const next = await owed.findFirst({ where, orderBy: { triedAt: 'asc' } });
       if (!next) return false;
       const { userId } = next;
-      await owed.updateMany({ where: { userId }, data: { triedAt: new Date() } });
+      await owed.updateMany({ where: { userId: exact(userId) }, data: { triedAt: new Date() } });
       const outcome = await settleDeletion(userId);
       counts[outcome]++;
       return true;

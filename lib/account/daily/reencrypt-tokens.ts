@@ -1,3 +1,4 @@
+import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { reportFailure } from '@/lib/http/report';
 import { keysFor } from '@/lib/settings/secrets';
@@ -16,7 +17,7 @@ export function reencryptTokens(): Task {
     try {
       const { count } = await authDb().appleGrant.updateMany({
         // This matches nothing if a sign-in has stored a newer token meanwhile.
-        where: { id: grant.id, encryptedToken: grant.encryptedToken },
+        where: { id: exact(grant.id), encryptedToken: exact(grant.encryptedToken) },
         data: encryptToken(decryptToken(grant), grant),
       });
       counts.reencrypted += count;
@@ -31,7 +32,7 @@ export function reencryptTokens(): Task {
       const [keyId] = keyIds;
       if (!keyId) return false;
       const grants = await authDb().appleGrant.findMany({
-        where: { keyId, id: { gt: lastId } },
+        where: { keyId: exact(keyId), ...(lastId && { id: { gt: exact(lastId) } }) },
         orderBy: { id: 'asc' },
         take: 50,
       });
@@ -42,8 +43,10 @@ export function reencryptTokens(): Task {
     },
     async report() {
       // Two ranges can use the index, where "not equal" would read the whole table.
-      const otherKeys = [{ keyId: { lt: current.id } }, { keyId: { gt: current.id } }];
-      return { ...counts, left: await authDb().appleGrant.count({ where: { OR: otherKeys } }) };
+      const where = {
+        OR: [{ keyId: { lt: exact(current.id) } }, { keyId: { gt: exact(current.id) } }],
+      };
+      return { ...counts, left: await authDb().appleGrant.count({ where }) };
     },
   };
 }

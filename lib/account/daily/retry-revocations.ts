@@ -1,3 +1,4 @@
+import { exact } from '@/lib/database/exact';
 import { authDb, table } from '@/lib/db';
 import type { AppleGrant } from '@/prisma/generated/client';
 import { isFromEarlierTeam, revokeGrant } from '../grants';
@@ -19,7 +20,7 @@ export function retryRevocations(): Task {
       // An earlier team's token is dropped, not revoked. The person may have signed up again under
       // their new `sub`, and a revocation could end that consent.
       const dropped = grants.filter(isFromEarlierTeam).map(({ id }) => id);
-      await authDb().appleGrant.deleteMany({ where: { id: { in: dropped }, userId: null } });
+      await authDb().appleGrant.deleteMany({ where: { id: { in: exact(dropped) }, userId: null } });
 
       const owed = grants.filter((grant) => !isFromEarlierTeam(grant));
       const revoked = (await Promise.all(owed.map(revokeGrant))).filter(Boolean).length;

@@ -4,13 +4,13 @@ import { Notice, type Props, titled } from '@/app/_components/page-parts';
 import { SignInButton } from '@/app/_components/sign-in-button';
 import {
   canDeleteAccount,
+  getErrorMessage,
   getMessages,
   hasRecentSignIn,
   listMethods,
   requireUser,
   sitePath,
 } from '@/lib/auth';
-import { lookUp } from '@/lib/auth/messages';
 import { AccountForm } from '../account-form';
 import styles from '../account.module.css';
 
@@ -32,7 +32,7 @@ export default async function DeleteAccountPage({ searchParams }: Props): Promis
         <p dir="auto">{email}</p>
       </div>
       <p className="muted">{messages.deleteWarning}</p>
-      <Notice role="alert" text={lookUp(messages, 'error', query.error)} />
+      <Notice role="alert" text={await getErrorMessage(query.error)} />
       <NextStep userId={id} />
       <a href={sitePath('/account')}>{messages.deleteCancel}</a>
     </main>
