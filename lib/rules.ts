@@ -75,11 +75,12 @@ export interface AuthConfig {
   /**
    * Return true to let a person in. To refuse with `not_allowed`, return false, or a sentence that tells
    * them why. It runs for every method, before anything is stored. `userId` is null if the person has no
-   * account yet.
+   * account yet. Read with `tx`, whose connections your other queries cannot use up.
    */
   allowSignIn?: (
     person: Pick<UserRow, 'email' | 'emailVerified' | 'isPrivateEmail'> &
       SignInContext & { userId: string | null },
+    tx: Transaction,
   ) => boolean | string | Promise<boolean | string>;
 
   /**

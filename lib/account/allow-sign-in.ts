@@ -1,3 +1,4 @@
+import { hookDb } from '@/lib/db';
 import { rules } from '@/lib/rules';
 import { runHook } from './hooks';
 import { type AnyIdentity, findOwner, methodOf } from './identity';
@@ -26,6 +27,6 @@ export async function checkAllowSignIn(
     emailVerified: email?.verified ?? owner?.emailVerified ?? null,
     isPrivateEmail: email?.isPrivate ?? owner?.isPrivateEmail ?? null,
   };
-  enforceVerdict('allowSignIn', await runHook('allowSignIn', () => allowSignIn(person)));
+  enforceVerdict('allowSignIn', await runHook('allowSignIn', () => allowSignIn(person, hookDb())));
   return { maySignUp: person.userId === null };
 }

@@ -9,7 +9,8 @@ import type { AppleGrant } from '@/prisma/generated/client';
 import { hasApple } from './apple-link';
 import { reportEvent } from './events';
 import { dropAccess, isFromEarlierTeam, revokeGrant } from './grants';
-import { hookTransaction, lockUser, runHook } from './hooks';
+import { hookTransaction, runHook } from './hooks';
+import { lockGrants, lockUser } from './locks';
 import { isAppleAccountDeleted, methodsOf, unlinkApple } from './methods';
 import { checkUserId } from './user-id';
 
@@ -45,6 +46,7 @@ export async function deleteAndRevoke(
     // Of two deletions at once, the second waits here and then finds no user.
     const user = await lockUser(tx, userId);
     if (!user) return undefined;
+    await lockGrants(tx, userId);
     await check?.(tx);
     // The grants outlive the user. The database clears their `userId`, which queues the revocation.
     const grants = await tx.appleGrant.findMany({ where: { userId: exact(userId) } });
@@ -122,6 +124,7 @@ async function carryOutDeletion(
   await tx.owedDeletion.deleteMany({ where: { userId: exact(userId) } });
   if (!isDue) return { outcome: 'kept', events: [] };
 
+  await lockGrants(tx, userId);
   const events: AuthEvent[] = [];
   if (otherMethods.length === 0) {
     await deleteUserData(tx, userId, 'apple');

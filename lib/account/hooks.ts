@@ -1,10 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDevelopment } from '@/lib/config';
-import { hookDb, table, type Transaction } from '@/lib/db';
+import { hookDb, type Transaction } from '@/lib/db';
 import { Failure, toFailure } from '@/lib/http/failure';
 import type { AuthConfig } from '@/lib/rules';
 import { SECOND } from '@/lib/settings/time';
-import type { User } from '@/prisma/generated/client';
 
 /** This is shorter than the transaction's own limit, so that a slow hook is not blamed on the database. */
 const HOOK_TIMEOUT = 4 * SECOND;
@@ -72,10 +71,4 @@ export function hookTransaction<Result>(
       await Promise.allSettled(running);
     }
   });
-}
-
-/** Locks a user's row until the transaction ends. Returns null if there is no such user. */
-export async function lockUser(tx: Transaction, id: string): Promise<User | null> {
-  await tx.$executeRaw`SELECT FROM ${table('User')} WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
-  return tx.user.findUnique({ where: { id } });
 }

@@ -4,17 +4,17 @@ import type { Identity } from '@/lib/apple/identity-token';
 import { cleanName, type Name } from '@/lib/apple/name';
 import { exact } from '@/lib/database/exact';
 import { authDb, hookDb, type Transaction } from '@/lib/db';
-import { Failure } from '@/lib/http/failure';
+import { Failure, SessionEnded } from '@/lib/http/failure';
 import { rules } from '@/lib/rules';
 import type { AppleGrant, User as UserRow } from '@/prisma/generated/client';
 import { hasApple, noAppleSub, withApple } from './apple-link';
 import { reportEvent } from './events';
 import { revokeGrant } from './grants';
-import { lockUser } from './hooks';
 import { type AnyIdentity, isApple, lockIdentity, type OtherIdentity } from './identity';
+import { lockGrants, lockUser } from './locks';
 import { profileChanges } from './profile';
 import { isLiveSession } from './session-lifetime';
-import { type Session, sessionEnded } from './sessions';
+import type { Session } from './sessions';
 import { appleColumns, upsertAppleRow } from './sign-up';
 import { NO_NAME } from './user';
 
@@ -37,7 +37,7 @@ async function lockUserOfSession(tx: Transaction, tokenHash: string): Promise<Us
   const user = session && (await lockUser(tx, session.userId));
   // The session is checked again, since the transaction that held the lock may have ended it.
   if (user && (await tx.session.count({ where })) > 0) return user;
-  throw sessionEnded();
+  throw new SessionEnded();
 }
 
 /** Whether Apple has said that this user's Apple Account is deleted, and we have yet to act on it. */
@@ -60,6 +60,21 @@ export async function methodsOf(userId: string, tx: Transaction = authDb()): Pro
   const others = (rules().methods ?? []).map(({ id }) => id).filter((id) => linked.includes(id));
   const canUseApple = hasApple(user) && !(await isAppleAccountDeleted(tx, user));
   return canUseApple ? ['apple', ...others] : others;
+}
+
+/**
+ * Refuses a link before Apple's code is used up, so that both requests of a double click get this error.
+ * The transaction checks again.
+ */
+export async function checkAppleLink(tokenHash: string, identity: Identity): Promise<void> {
+  const users = authDb().user;
+  const user = await users.findFirst({
+    where: { sessions: { some: { tokenHash: exact(tokenHash) } } },
+  });
+  if (!user || user.appleSub === identity.sub) return;
+  const hasAnother = hasApple(user) && !(await isAppleAccountDeleted(authDb(), user));
+  const owner = await users.findUnique({ where: { appleSub: identity.sub } });
+  if (hasAnother || owner?.signedUpAt) throw alreadyLinked();
 }
 
 /** Stores Apple's name before the code exchange can fail, if the user who is linking has no name. */
@@ -156,6 +171,7 @@ export async function unlinkApple(tx: Transaction, user: UserRow): Promise<Apple
       ...(user.isPrivateEmail && NO_EMAIL),
     },
   });
+  await lockGrants(tx, userId);
   await tx.appCode.deleteMany({ where: { grant: { userId: exact(userId) } } });
   return tx.appleGrant.updateManyAndReturn({
     where: { userId: exact(userId) },

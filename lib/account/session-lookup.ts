@@ -74,12 +74,15 @@ async function loadUserFields(userId: string): Promise<UserFields> {
   }
 }
 
-/** Records that the session was used. It skips a locked row, so it never waits for a hook. */
-async function touchSession({ tokenHash, createdMs }: SessionWithUser, now: Date): Promise<void> {
+/** Stores the last use, and the expiry that follows from it. It skips a locked row, so it never waits for a hook. */
+async function storeLastUse(
+  { tokenHash, createdMs }: SessionWithUser,
+  usedAt: Date,
+): Promise<void> {
   await authPool().query(
     `UPDATE ${tableName('Session')} SET "lastSeenAt" = $2, "expiresAt" = $3 WHERE id =
       (SELECT id FROM ${tableName('Session')} WHERE "tokenHash" = $1 FOR UPDATE SKIP LOCKED)`,
-    [tokenHash, now.toISOString(), sessionExpiry(createdMs, now.getTime()).toISOString()],
+    [tokenHash, usedAt.toISOString(), sessionExpiry(createdMs, usedAt.getTime()).toISOString()],
   );
 }
 
@@ -88,14 +91,17 @@ export async function findSession(token: string): Promise<Session | null> {
   const row = await sessionLoader.load(sha256(token));
   if (!row) return null;
 
-  // The lifetime may have been shortened since `expiresAt` was stored.
   const now = new Date();
-  if (sessionExpiry(row.createdMs, row.lastSeenMs) <= now) return null;
+  if (sessionExpiry(row.createdMs, row.lastSeenMs) <= now) {
+    // The lifetime was shortened since `expiresAt` was stored. Restoring it must not revive the session.
+    await storeLastUse(row, new Date(row.lastSeenMs));
+    return null;
+  }
 
   const userFields = await loadUserFields(row.id);
   if (!userFields) return null;
 
-  if (now.getTime() - row.lastSeenMs > touchInterval()) await touchSession(row, now);
+  if (now.getTime() - row.lastSeenMs > touchInterval()) await storeLastUse(row, now);
   return {
     id: row.sessionId,
     tokenHash: row.tokenHash,

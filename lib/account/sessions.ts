@@ -1,7 +1,7 @@
 // Creating, listing and ending sessions. The session check is in session-lookup.ts.
 import { exact } from '@/lib/database/exact';
 import { authDb, type Transaction } from '@/lib/db';
-import { Failure } from '@/lib/http/failure';
+import { Failure, SessionEnded } from '@/lib/http/failure';
 import type { AuthEvent } from '@/lib/rules';
 import { sha256 } from '@/lib/settings/secrets';
 import { MINUTE, SECOND } from '@/lib/settings/time';
@@ -49,11 +49,7 @@ export async function renewSession(
     where: { id: exact(sessionId), userId: exact(userId), ...isLiveSession() },
     data: freshSession(token),
   });
-  if (count === 0) throw sessionEnded();
-}
-
-export function sessionEnded(): Failure {
-  return new Failure('expired', 'the session that began this has ended');
+  if (count === 0) throw new SessionEnded();
 }
 
 /** The response that gives an app its session token (RFC 6749, section 5.1). */
@@ -85,26 +81,27 @@ export function findDevices(userId: string): Promise<Device[]> {
   });
 }
 
-/** Deletes those of the user's sessions that match, and reports the event if there were any. */
-async function deleteSessions(where: Prisma.SessionWhereInput, event: AuthEvent): Promise<void> {
+/** Deletes those of the user's sessions that match. If there were any, it reports the event and returns true. */
+async function deleteSessions(where: Prisma.SessionWhereInput, event: AuthEvent): Promise<boolean> {
   const { count } = await authDb().session.deleteMany({
     where: { ...where, userId: exact(event.userId) },
   });
   if (count > 0) reportEvent(event);
+  return count > 0;
 }
 
-export function deleteCurrentSession({ id, user }: Session): Promise<void> {
-  return deleteSessions({ id: exact(id) }, { type: 'signed_out', userId: user.id });
+export async function deleteCurrentSession({ id, user }: Session): Promise<void> {
+  await deleteSessions({ id: exact(id) }, { type: 'signed_out', userId: user.id });
 }
 
-/** The ID of another user's session matches nothing. */
-export async function deleteSessionById(userId: string, id: string): Promise<void> {
+/** Returns false if the user has no such session. The ID of another user's session matches nothing. */
+export async function deleteSessionById(userId: string, id: string): Promise<boolean> {
   return deleteSessions({ id: exact(id) }, { type: 'sessions_ended', userId, by: 'person' });
 }
 
-export function deleteOtherSessions({ id, user }: Session): Promise<void> {
+export async function deleteOtherSessions({ id, user }: Session): Promise<void> {
   const others = { id: { not: exact(id) } };
-  return deleteSessions(others, { type: 'sessions_ended', userId: user.id, by: 'person' });
+  await deleteSessions(others, { type: 'sessions_ended', userId: user.id, by: 'person' });
 }
 
 /**
@@ -113,14 +110,18 @@ export function deleteOtherSessions({ id, user }: Session): Promise<void> {
  */
 export async function endAllSessions(userId: string): Promise<void> {
   checkUserId('endAllSessions', userId);
-  // The codes go first, so that an app which is redeeming one just now gets no session.
-  await authDb().appCode.deleteMany({ where: { grant: { userId: exact(userId) } } });
-  await deleteSessions({}, { type: 'sessions_ended', userId, by: 'operator' });
+  const { count } = await authDb().$transaction(async (tx) => {
+    // The codes go first, so that an app which is redeeming one just now gets no session.
+    await tx.appCode.deleteMany({ where: { grant: { userId: exact(userId) } } });
+    return tx.session.deleteMany({ where: { userId: exact(userId) } });
+  });
+  if (count > 0) reportEvent({ type: 'sessions_ended', userId, by: 'operator' });
 }
 
 // Released names, from before `@/lib/auth` had its own functions of these names.
-export {
-  deleteOtherSessions as endOtherSessions,
-  deleteSessionById as endSession,
-  findDevices as listSessions,
-};
+export { deleteOtherSessions as endOtherSessions, findDevices as listSessions };
+
+/** @deprecated Use `endSession` from `@/lib/auth`. */
+export async function endSession(userId: string, id: string): Promise<void> {
+  await deleteSessionById(userId, id);
+}

@@ -10,7 +10,7 @@ import { reportEvent } from './events';
 import { saveGrant } from './grants';
 import { hookTransaction } from './hooks';
 import { type AnyIdentity, findOwner, isApple, methodOf } from './identity';
-import { linkIdentity } from './methods';
+import { checkAppleLink, linkIdentity } from './methods';
 import { createSession, renewSession } from './sessions';
 import { upsertUser } from './sign-up';
 
@@ -67,6 +67,7 @@ export async function approve(goal: Goal, identity: AnyIdentity): Promise<Approv
       return { maySignUp: false };
     }
     case 'link':
+      if (isApple(identity)) await checkAppleLink(goal.sessionTokenHash, identity);
       return { maySignUp: false };
   }
 }

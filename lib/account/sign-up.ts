@@ -9,8 +9,9 @@ import { rules } from '@/lib/rules';
 import type { User as UserRow } from '@/prisma/generated/client';
 import type { Approval } from './allow-sign-in';
 import { noAppleSub } from './apple-link';
-import { lockUser, runHook } from './hooks';
+import { runHook } from './hooks';
 import { type AnyIdentity, isApple, lockIdentity, methodOf, type OtherIdentity } from './identity';
+import { lockUser } from './locks';
 import { profileChanges } from './profile';
 import { NO_NAME, toUser } from './user';
 

@@ -1,4 +1,6 @@
 import { displayName, type Name } from '@/lib/apple/name';
+import { exact } from '@/lib/database/exact';
+import { SessionEnded } from '@/lib/http/failure';
 import { type AddedFields, rules } from '@/lib/rules';
 import type { User as Row } from '@/prisma/generated/client';
 
@@ -46,10 +48,11 @@ export async function editName(id: string, name: Name | undefined): Promise<void
   const { firstName = null, middleName = null, lastName = null } = name ?? NO_NAME;
   // Prisma is imported late, because the session check loads this file and must start fast.
   const { hookDb } = await import('@/lib/db');
-  await hookDb().user.update({
-    where: { id },
+  const { count } = await hookDb().user.updateMany({
+    where: { id: exact(id) },
     data: { firstName, middleName, lastName, nameEdited: true },
   });
+  if (count === 0) throw new SessionEnded();
 }
 
 /** At least one part must be there, so that some other object cannot erase a name. */

@@ -20,11 +20,19 @@ export function accountOf(options: unknown): unknown {
   return (options as ForAccount | null | undefined)?.account;
 }
 
+const optionsObject = z.record(z.string(), z.unknown());
+
+/** False for a `FormData`, and for whatever else a callback is given, such as an index by `map`. */
+export function isOptionsObject(options: unknown): options is Record<string, unknown> {
+  return optionsObject.safeParse(options).success;
+}
+
 /** Refuses what was probably meant as the option, such as a bare ID or `{ userId }`. It would skip the check. */
 export function checkOptionShape(options: unknown): void {
   if (options === undefined || options === null || options instanceof FormData) return;
-  const { data } = z.record(z.string(), z.unknown()).safeParse(options);
-  if (data && ('account' in data || Object.keys(data).length === 0)) return;
+  if (isOptionsObject(options) && ('account' in options || Object.keys(options).length === 0)) {
+    return;
+  }
   throw new Failure('invalid_request', 'the last argument must be { account }');
 }
 

@@ -1,64 +1,47 @@
 // What a signed-in user can do to their own account. A server action passes on whatever a visitor sent,
 // so each function validates its arguments.
-import * as z from 'zod';
+import type * as z from 'zod';
 import type { Revocation } from '@/lib/account/delete';
-import { methodsOf, removeMethod } from '@/lib/account/methods';
+import { methodsOf } from '@/lib/account/methods';
 import {
-  deleteCurrentSession,
   deleteOtherSessions,
-  deleteSessionById,
   type Device,
   findDevices,
   isRecentSignIn,
   requireRecentSignIn,
-  type Session,
 } from '@/lib/account/sessions';
 import { approveAndCommit } from '@/lib/account/sign-in';
-import { parseRequest } from '@/lib/http/body';
-import { Failure, type FailureCode } from '@/lib/http/failure';
 import { getMessages } from '@/lib/http/language';
-import { logFailure } from '@/lib/http/log';
-import { explain } from '@/lib/http/respond';
-import { type AccountOption, accountOf, checkAccount, checkOptionShape } from './account-option';
-import { currentCaller, getSession, requireSession } from './current-session';
+import {
+  type AccountOption,
+  accountOf,
+  checkOptionShape,
+  type ForAccount,
+  isOptionsObject,
+} from './account-option';
+import { endOneSession, endThisSession, rename, unlink } from './changes';
+import { currentCaller, getSession, requireSession, turnAway } from './current-session';
 import { checkDeletion, deleteOwnAccount } from './delete-account';
 import { translateDevice } from './devices';
-import { rename } from './rename';
-import { announceChange, clearSessionCookies } from './session-cookie';
+import { noticeAfterSession } from './too-late';
 import { type nameParts, parseIdentity } from './verified-person';
+import { actFor, type Outcome, withSession } from './with-session';
 
-/**
- * The result of an account function: its data, or `{ error, message }` with a message in the visitor's
- * language. A refusal is returned and not thrown, because Next.js hides a thrown message in production.
- */
-export type Outcome<Data = unknown> =
-  | (Data & { error?: undefined; message?: undefined })
-  | (Partial<Data> & { error: FailureCode; message: string });
+export type { AccountOption, Outcome };
 
-/** Runs `work` for the signed-in user, and turns a refusal into `{ error, message }`. */
-async function withSession<Data = unknown>(
-  logName: string,
-  work: (session: Session) => Promise<Data | void>,
-): Promise<Outcome<Data>> {
-  const session = await requireSession();
-  try {
-    return { ...(await work(session)) } as Outcome<Data>;
-  } catch (error) {
-    const isRefusal = error instanceof Failure && error.status < 500;
-    if (!isRefusal) throw error;
-    logFailure(`${logName}_failed`, error);
-    return { error: error.code, message: await explain(error) };
-  }
-}
-
+/** Like `signOut()`, but it returns `account_changed` if someone else is signed in. */
+export function signOut(options: ForAccount): Promise<Outcome>;
 /**
  * Ends this session and deletes its cookie. Call it in a server action or a route handler. It does not
  * redirect, and does nothing for someone who is signed out.
  */
-export async function signOut(): Promise<void> {
+export function signOut(): Promise<void>;
+export async function signOut(options?: unknown): Promise<Outcome | void> {
   const session = await getSession();
-  if (session) await deleteCurrentSession(session);
-  await clearSessionCookies(await currentCaller(), session);
+  if (!isOptionsObject(options)) return endThisSession(session);
+  if (session) return actFor(session, 'sign_out', options, endThisSession);
+  await endThisSession(null);
+  return {};
 }
 
 /**
@@ -70,10 +53,9 @@ export function updateName(
   name: z.input<typeof nameParts>,
   options?: AccountOption,
 ): Promise<Outcome> {
-  return withSession('name_edit', async (session) => {
+  return withSession('name_edit', options, (session) => {
     checkOptionShape(options);
-    checkAccount(accountOf(options), session);
-    await rename(session, name);
+    return rename(session, name);
   });
 }
 
@@ -91,21 +73,29 @@ export async function listSessions(): Promise<(Device & { isCurrent: boolean })[
     .sort((a, b) => Number(b.isCurrent) - Number(a.isCurrent));
 }
 
+/** `alreadyEnded` is true if there was nothing to end. That device may have signed in again since. */
+type EndedSession = Outcome<{ alreadyEnded?: true }>;
+
 /**
  * Ends one of the user's sessions, by its ID from `listSessions()`. The ID of another user's session
- * matches nothing. Errors: `invalid_request`.
+ * matches nothing. Errors: `account_changed`, `invalid_request`.
  */
-export function endSession(id: string): Promise<Outcome> {
-  return withSession('end_sessions', async (session) => {
-    const sessionId = parseRequest(id, z.guid(), 'id').toLowerCase();
-    if (sessionId === session.id) await signOut();
-    else await deleteSessionById(session.user.id, sessionId);
-  });
+export function endSession(id: string, options: AccountOption): Promise<EndedSession>;
+/** Without `{ account }`, it acts for whoever is signed in. */
+export function endSession(id: string): Promise<EndedSession>;
+export function endSession(id: string, options?: unknown): Promise<EndedSession> {
+  return withSession('end_sessions', options, async (session) =>
+    (await endOneSession(session, id)) ? {} : { alreadyEnded: true },
+  );
 }
 
+/** Like `endOtherSessions()`, but it returns `account_changed` if someone else is signed in. */
+export function endOtherSessions(options: ForAccount): Promise<Outcome>;
 /** Signs the user out of every browser and app except this one. */
-export async function endOtherSessions(): Promise<void> {
-  await deleteOtherSessions(await requireSession());
+export function endOtherSessions(): Promise<void>;
+export async function endOtherSessions(options?: unknown): Promise<Outcome | void> {
+  const outcome = await withSession('end_sessions', options, deleteOtherSessions);
+  if (isOptionsObject(options)) return outcome;
 }
 
 /** Whether this session's sign-in was in the last 10 minutes. Deleting, linking and unlinking need that. */
@@ -115,19 +105,24 @@ export async function hasRecentSignIn(): Promise<boolean> {
 
 /** Asks `allowDelete`, and changes nothing. Errors: `deletion_refused`, with its sentence as `message`. */
 export function canDeleteAccount(): Promise<Outcome> {
-  return withSession('deletion_check', ({ user }) => checkDeletion(user.id));
+  return withSession('deletion_check', undefined, ({ user }) => checkDeletion(user.id));
 }
 
 /**
  * Deletes the signed-in user, revokes Apple's tokens and deletes the session cookie. It does not
  * redirect. Errors: `account_changed`, `deletion_refused`, `reauthentication_required`.
  */
-export function deleteAccount(
+export async function deleteAccount(
   options?: AccountOption,
 ): Promise<Outcome<{ revocation: Revocation | 'none' }>> {
-  return withSession('account_deletion', async (session) => {
+  const session = await getSession();
+  if (!session) {
+    // This may be the second click of a double click. Without `account`, no message is sure to be true.
+    const account = accountOf(options);
+    return turnAway(account === undefined ? {} : await noticeAfterSession(account));
+  }
+  return actFor(session, 'account_deletion', options, async () => {
     checkOptionShape(options);
-    checkAccount(accountOf(options), session);
     return { revocation: await deleteOwnAccount(await currentCaller(), session) };
   });
 }
@@ -140,11 +135,15 @@ export async function listMethods(): Promise<string[]> {
 
 /**
  * Links an identity that your code has just verified. Never pass a subject that a visitor named.
- * `finishAttempt` does this for you. Errors: `already_linked`, `reauthentication_required`,
- * `invalid_request`.
+ * `finishAttempt` does this for you. Errors: `account_changed`, `already_linked`,
+ * `reauthentication_required`, `invalid_request`.
  */
-export function linkMethod(identity: { method: string; subject: string }): Promise<Outcome> {
-  return withSession('link', async (session) => {
+export function linkMethod(
+  identity: { method: string; subject: string },
+  options?: AccountOption,
+): Promise<Outcome> {
+  return withSession('link', options, async (session) => {
+    checkOptionShape(options);
     // Only who they are is linked. A name or an email address in the argument is ignored.
     const person = { ...parseIdentity(identity), email: undefined, name: undefined };
     requireRecentSignIn(session, 'link');
@@ -158,11 +157,8 @@ export function linkMethod(identity: { method: string; subject: string }): Promi
  * `account_changed`, `last_method`, `reauthentication_required`, `invalid_request`.
  */
 export function unlinkMethod(method: string, options?: AccountOption): Promise<Outcome> {
-  return withSession('unlink', async (session) => {
+  return withSession('unlink', options, (session) => {
     checkOptionShape(options);
-    checkAccount(accountOf(options), session);
-    requireRecentSignIn(session, 'unlink');
-    await removeMethod(session, parseRequest(method, z.string().regex(/^\P{Cc}+$/u), 'method'));
-    await announceChange();
+    return unlink(session, method);
   });
 }

@@ -3,12 +3,11 @@
 import { headers } from 'next/headers';
 import { unstable_rethrow } from 'next/navigation';
 import { isLiveSession } from '@/lib/account/session-lifetime';
-import { sessionEnded } from '@/lib/account/sessions';
 import type { Goal } from '@/lib/account/sign-in';
 import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { defaultDestination, landing, signInPath, withQuery } from '@/lib/http/destination';
-import { Failure, type FailureCode, toFailure } from '@/lib/http/failure';
+import { Failure, type FailureCode, SessionEnded, toFailure } from '@/lib/http/failure';
 import { enforceRateLimit } from '@/lib/http/rate-limit';
 import { reportFailure } from '@/lib/http/report';
 import { seeOther, signInCode } from '@/lib/http/respond';
@@ -48,7 +47,7 @@ export async function checkAttempt({ startedAt, target }: Attempt): Promise<void
 
 async function requireLiveSession(where: Prisma.SessionWhereInput): Promise<void> {
   const count = await authDb().session.count({ where: { ...where, ...isLiveSession() } });
-  if (count === 0) throw sessionEnded();
+  if (count === 0) throw new SessionEnded();
 }
 
 /** A reauthentication must not sign a browser back in after it has signed out, or changed user. */
@@ -58,7 +57,7 @@ async function checkBrowserIsStill(userId: string): Promise<void> {
     throw new Failure('account_changed', 'someone else has signed in to this browser since');
   }
   // A cookie that is no longer live is not refused here, since a double click has just replaced it.
-  if (!(await readSessionCookie())) throw sessionEnded();
+  if (!(await readSessionCookie())) throw new SessionEnded();
 }
 
 /** What to store if the attempt succeeds. `token` becomes the session token, or the app's code. */
@@ -137,13 +136,16 @@ export async function redirectFailedStart(
  * The purpose is then unknown, so someone who is signed in is never sent to a sign-in button.
  */
 export async function endWithoutAttempt(): Promise<Required<AttemptResult>> {
-  const signedIn = { redirectTo: defaultDestination(), error: 'expired' } as const;
+  const staySignedIn = (error: string): Required<AttemptResult> => ({
+    redirectTo: withQuery(defaultDestination(), { error }),
+    error: 'expired',
+  });
   try {
-    if (await findBrowserSession()) return signedIn;
+    if (await findBrowserSession()) return staySignedIn('still_signed_in');
   } catch (error) {
     // There is a session cookie, but the database cannot say whether it is live.
     reportFailure('sign_in_failed', error);
-    return signedIn;
+    return staySignedIn('expired');
   }
   reportFailure('sign_in_failed', new Failure('expired', 'no attempt matches the state'));
   return { redirectTo: signInPath({ error: 'expired' }), error: 'expired' };

@@ -6,10 +6,16 @@ import { safeDestination } from '@/lib/http/destination';
 import { Failure } from '@/lib/http/failure';
 import { seeOther, wantsPage } from '@/lib/http/respond';
 import { randomToken } from '@/lib/settings/secrets';
-import { type Attempt, type AttemptPurpose, type BrowserTarget, saveAttempt } from './attempt';
+import {
+  type Attempt,
+  type AttemptPurpose,
+  type BrowserTarget,
+  saveAttempt,
+  tokenOf,
+} from './attempt';
 import { isFromOtherHostName } from './canonical-host';
 import { checkFormAccount, requireSessionForChange } from './current-session';
-import { findBrowserSession, identifyBrowser } from './session-cookie';
+import { expectRenewal, findBrowserSession, identifyBrowser } from './session-cookie';
 
 /** What a request to a method's route asks for. Nothing in it is checked yet. */
 export interface StartRequest {
@@ -74,6 +80,7 @@ export function newAttempt(
 
 export async function redirectToProvider(attempt: Attempt, url: string): Promise<Response> {
   await saveAttempt(attempt);
+  if (attempt.target.purpose === 'reauthenticate') await expectRenewal(tokenOf(attempt, ''));
   return seeOther(url);
 }
 

@@ -1,11 +1,15 @@
 // An attempt is one trip to a provider and back. It is kept in a sealed cookie, with its purpose, so
 // starting one writes nothing to the database.
+import { createHmac } from 'node:crypto';
 import * as z from 'zod';
 import { HOUR, MINUTE } from '@/lib/settings/time';
 import { cookieGroup } from './cookie-group';
 
 /** How long a person has at the provider. */
 export const ATTEMPT_LIFETIME = 15 * MINUTE;
+
+/** How many attempts a browser keeps. */
+export const MAX_ATTEMPTS = 5;
 
 // These schemas are a stored format. The defaults are for attempts from version 1.2.0 and earlier,
 // which name neither a purpose nor a method.
@@ -68,6 +72,16 @@ export function isAppTarget(target: Attempt['target']): target is AppTarget {
   return 'redirectUri' in target;
 }
 
+/**
+ * The session token, or the app's code, that an attempt gives. It is derived from the attempt's random
+ * secret, so both requests of a double click arrive at the same token. `proof` is what the provider sent.
+ */
+export function tokenOf({ secret, target }: Attempt, proof: string): string {
+  // A reauthentication's token has to be known at its start. See `expectRenewal`.
+  const input = target.purpose === 'reauthenticate' ? 'renewal' : proof;
+  return createHmac('sha256', secret).update(input).digest('base64url');
+}
+
 // Each attempt has its own cookie, so that tabs do not overwrite each other. The cookie outlives the
 // attempt, so that a person who comes back too late still keeps their name and their return URL.
 const attempts = cookieGroup({
@@ -75,7 +89,7 @@ const attempts = cookieGroup({
   schema: attemptSchema,
   keyOf: ({ state }) => state,
   lifetime: HOUR,
-  maxCount: 5,
+  maxCount: MAX_ATTEMPTS,
   maxBytes: 4000,
 });
 

@@ -1,5 +1,4 @@
 // The callback of a sign-in with Apple: it matches Apple's response to an attempt, and ends that attempt.
-import { createHmac } from 'node:crypto';
 import {
   type AuthorizationResponse,
   parseAuthorizationResponse,
@@ -10,7 +9,14 @@ import type { Failure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
 import { seeOther } from '@/lib/http/respond';
 import { appleRedirectUri } from './apple-start';
-import { type AppTarget, type Attempt, endAttempt, findAttempt, isAppTarget } from './attempt';
+import {
+  type AppTarget,
+  type Attempt,
+  endAttempt,
+  findAttempt,
+  isAppTarget,
+  tokenOf,
+} from './attempt';
 import { checkAttempt, endInFailure, endInSuccess, endWithoutAttempt, goalOf } from './attempt-end';
 import { completeSignIn } from './complete';
 import { recoverFromDoubleClick } from './double-click';
@@ -63,9 +69,7 @@ async function finish(attempt: Attempt, response: AuthorizationResponse): Promis
     const code = requireCode(apple, response);
     await checkAttempt(attempt);
 
-    // The session token, or the app's code. It is derived from the attempt's random secret, so that if
-    // a double click posts the callback twice, both requests arrive at the same token.
-    const token = createHmac('sha256', attempt.secret).update(code).digest('base64url');
+    const token = tokenOf(attempt, code);
     const goal = await goalOf(attempt, token);
     const authorization = {
       audiences: [apple.clientId],

@@ -5,7 +5,13 @@ import { redirect, unauthorized } from 'next/navigation';
 import { cache } from 'react';
 import type { Session } from '@/lib/account/session-lookup';
 import { getConfig } from '@/lib/config';
-import { ownUrl, safeDestination, signInPath, withQuery } from '@/lib/http/destination';
+import {
+  ownUrl,
+  safeDestination,
+  type SignInNotice,
+  signInPath,
+  withQuery,
+} from '@/lib/http/destination';
 import { Failure } from '@/lib/http/failure';
 import type { Caller } from '@/lib/http/origin';
 import { wantsPage } from '@/lib/http/respond';
@@ -65,14 +71,18 @@ export const getSession = cache(async (): Promise<Session | null> => {
 
 /** The current session. Without one, a person is redirected to sign in, and an API client gets 401. */
 export async function requireSession(): Promise<Session> {
-  const session = await getSession();
-  if (session) return session;
+  return (await getSession()) ?? turnAway({ error: 'unauthorized' });
+}
 
+/** Ends a request that has no session. The sign-in page shows `notice` if the request tried to change something. */
+export async function turnAway(notice: SignInNotice): Promise<never> {
   const request = await currentCaller();
   // authProxy() sets this header, so it is missing on paths outside the proxy's matcher.
   const path = request.headers.get('x-return-to');
   const returnTo = safeDestination(path);
-  const signInPage = signInPath({ returnTo });
+  const isServerAction = request.headers.get('accept') === 'text/x-component';
+  const isChange = !isRendering() && (isServerAction || request.method === 'POST');
+  const signInPage = signInPath({ returnTo, ...(isChange && notice) });
 
   if (isRendering()) {
     if (path && isSamePage(path, signInPage)) {
@@ -87,7 +97,6 @@ export async function requireSession(): Promise<Session> {
     redirect(signInPage);
   }
 
-  const isServerAction = request.headers.get('accept') === 'text/x-component';
   if (isServerAction) redirect(signInPage);
   if (!isPerson(request, path)) unauthorized();
   // In a route handler, redirect() does not add the `basePath`.

@@ -24,11 +24,13 @@ export async function deleteOwnAccount(
   session: Session,
 ): Promise<Revocation | 'none'> {
   const { id } = session.user;
-  // This comes first, so that nobody is asked to sign in again only to be refused.
-  await checkDeletion(id);
-  requireRecentSignIn(session, 'delete the account');
-  const revocation = await deleteAndRevoke(id, 'person', (tx) => checkDeletion(id, tx));
+  // The checks run once the user is locked, so the second request of a double click skips them.
+  const revocation = await deleteAndRevoke(id, 'person', async (tx) => {
+    // This comes first, so that nobody is asked to sign in again only to be refused.
+    await checkDeletion(id, tx);
+    requireRecentSignIn(session, 'delete the account');
+  });
   await clearSessionCookies(request, session);
-  // After a double click, the other request has deleted the user, and its result is not known here.
-  return revocation ?? 'manual';
+  // If another request has just deleted the user, it also revokes the tokens.
+  return revocation ?? 'none';
 }

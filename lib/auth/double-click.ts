@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { withApple } from '@/lib/account/apple-link';
 import type { Goal } from '@/lib/account/sign-in';
 import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
@@ -9,8 +8,8 @@ import type { Prisma } from '@/prisma/generated/client';
 import type { Attempt } from './attempt';
 import type { CompletedSignIn } from './complete';
 
-/** In milliseconds. The other request may still be storing its result. */
-const PAUSES = [0, 100, 200, 400, 800, 1500];
+/** In milliseconds. The other request may still be storing its result, and a hook has 4 seconds. */
+const PAUSES = [0, 100, 200, 400, 800, 1500, 1500];
 
 /**
  * A double click posts Apple's form twice, and Apple refuses the code for the second request. If the
@@ -24,7 +23,7 @@ export async function recoverFromDoubleClick(
   if (toFailure(error).code !== 'invalid_grant') throw error;
   for (const pause of PAUSES) {
     await sleep(pause);
-    const user = await authDb().user.findFirst({ where: hasReached(goal) });
+    const user = await authDb().user.findFirst({ where: hasReached(goal, attempt) });
     if (!user) continue;
     const isSignUp = goal.purpose === 'sign-in' && Number(user.signedUpAt) >= attempt.startedAt;
     return { sub: user.appleSub, isSignUp };
@@ -33,9 +32,13 @@ export async function recoverFromDoubleClick(
 }
 
 /** A filter for the user for whom this goal has been stored. */
-function hasReached(goal: Goal): Prisma.UserWhereInput {
+function hasReached(goal: Goal, { startedAt }: Attempt): Prisma.UserWhereInput {
   if (goal.purpose === 'link') {
-    return { ...withApple, sessions: { some: { tokenHash: exact(goal.sessionTokenHash) } } };
+    // That the user has Apple proves nothing, since they may have had another Apple Account before.
+    return {
+      sessions: { some: { tokenHash: exact(goal.sessionTokenHash) } },
+      grants: { some: { issuedAt: { gte: new Date(startedAt) } } },
+    };
   }
   const hash = sha256(goal.credential.token);
   return goal.credential.type === 'app-code'

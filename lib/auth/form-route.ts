@@ -1,31 +1,50 @@
 import type { Session } from '@/lib/account/sessions';
 import { readForm } from '@/lib/http/body';
-import { DEFAULT_DESTINATION, safeDestination } from '@/lib/http/destination';
-import { failurePageOrJson, route, toSignInPage, wantsPage } from '@/lib/http/respond';
+import { DEFAULT_DESTINATION, safeDestination, signInPath } from '@/lib/http/destination';
+import { Failure, isRefusal, SessionEnded } from '@/lib/http/failure';
+import { logFailure } from '@/lib/http/log';
+import { failurePageOrJson, route, seeOther, wantsPage } from '@/lib/http/respond';
 import { routing } from '@/lib/settings/built';
-import { requireSessionForChange } from './current-session';
+import { checkFormAccount, identify } from './current-session';
+import { noticeAfterSession } from './too-late';
 
 /**
  * A route that one of the account page's forms posts to. It checks the origin, the session and the form's
  * `account`. If the session has ended, the person is sent to sign in, and then back to the form's page.
+ *
+ * `pageAfterRefusal` says where to go if the handler refuses. Without it, the response is the error itself.
  */
 export function formRoute(
   name: string,
   handler: (form: URLSearchParams, session: Session, request: Request) => Promise<Response>,
+  pageAfterRefusal?: (refusal: Failure) => string,
 ): (request: Request) => Promise<Response> {
-  return route(
-    name,
-    async (request) => {
-      const form = await readForm(request);
-      return handler(form, await requireSessionForChange(request, form), request);
-    },
-    (failure, request) => {
-      if (failure.code !== 'unauthorized' || !wantsPage(request)) {
-        return failurePageOrJson(failure, request);
-      }
-      const page = URL.parse(request.headers.get('referer') ?? '')?.pathname;
-      const path = page?.slice(routing.basePath.length) ?? DEFAULT_DESTINATION;
-      return toSignInPage(failure, safeDestination(path));
-    },
-  );
+  async function turnAway(request: Request, account: unknown): Promise<Response> {
+    const failure = new Failure('unauthorized', 'not signed in');
+    if (!wantsPage(request)) throw failure;
+    logFailure(`${name}_failed`, failure);
+    const notice = await noticeAfterSession(account);
+    return seeOther(signInPath({ ...notice, returnTo: pageOfForm(request) }));
+  }
+
+  async function handle(request: Request): Promise<Response> {
+    const form = await readForm(request);
+    const session = await identify(request);
+    if (!session) return turnAway(request, form.get('account') ?? form.get('confirm'));
+    checkFormAccount(form, session);
+    try {
+      return await handler(form, session, request);
+    } catch (error) {
+      if (error instanceof SessionEnded) return turnAway(request, session.user.id);
+      if (!pageAfterRefusal || !isRefusal(error)) throw error;
+      return seeOther(pageAfterRefusal(logFailure(`${name}_failed`, error)));
+    }
+  }
+
+  return route(name, handle, failurePageOrJson);
+}
+
+function pageOfForm(request: Request): string {
+  const page = URL.parse(request.headers.get('referer') ?? '')?.pathname;
+  return safeDestination(page?.slice(routing.basePath.length) ?? DEFAULT_DESTINATION);
 }

@@ -8,7 +8,6 @@ export { absoluteUrl, safeDestination } from '@/lib/http/destination';
 export { getMessages } from '@/lib/http/language';
 export { sitePath } from '@/lib/settings/built';
 export * from './account';
-export type { AccountOption } from './account-option';
 export type { AttemptPurpose } from './attempt';
 export type { AttemptResult } from './attempt-end';
 export { finishAttempt, startAttempt } from './method-attempt';

@@ -51,6 +51,8 @@ export const english = {
   endSession: 'End session on {device}',
   endOthers: 'End all other sessions',
   done_devices: 'The session has ended.',
+  done_already_ended:
+    'That session had already ended. Under Devices, you can see where you are signed in now.',
 
   deleteSection: 'Delete account',
   deleteIntro: 'Removes your data from {app}, and unlinks every way to sign in.',
@@ -87,14 +89,18 @@ export const english = {
   goHome: 'Go to the start',
 
   error_cancelled: 'You cancelled the sign-in. You can start again whenever you like.',
-  error_expired: 'That sign-in took too long, or began in another browser. Please try again.',
+  error_expired:
+    'That sign-in is no longer valid. It may have been used already, taken too long, or begun in another browser. Please try again.',
+  error_still_signed_in:
+    'That sign-in is no longer valid. You are still signed in to this account.',
   error_invalid_response: 'We could not confirm that sign-in. Please try again.',
   error_apple_unavailable: 'Apple is not answering right now. Please try again in a moment.',
   error_misconfigured: 'Sign-in is not set up correctly on our side. Please try again later.',
   error_unavailable: 'Something went wrong on our side. Please try again in a moment.',
   error_rate_limited: 'There were too many sign-ins from your network. Please wait a minute.',
   error_not_allowed: 'That account may not sign in here.',
-  error_unauthorized: 'Your session had ended, so nothing was changed. Please sign in again.',
+  error_unauthorized:
+    'Your session had ended, so nothing was saved or changed. Please sign in again.',
   error_invalid_request:
     'The request was refused: it is not valid, or this site does not know the app that sent you.',
   error_invalid_origin: 'The request was refused: it did not come from this site.',

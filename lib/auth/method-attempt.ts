@@ -6,8 +6,7 @@ import { approveAndCommit } from '@/lib/account/sign-in';
 import { Failure, toFailure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
 import { failurePageOrJson, route } from '@/lib/http/respond';
-import { randomToken } from '@/lib/settings/secrets';
-import { type AttemptPurpose, endAttempt, findAttempt, isAppTarget } from './attempt';
+import { type AttemptPurpose, endAttempt, findAttempt, isAppTarget, tokenOf } from './attempt';
 import {
   type AttemptResult,
   checkAttempt,
@@ -142,7 +141,7 @@ export async function finishAttempt<Data = any>(
         userId: target.purpose === 'sign-in' ? null : (target.userId ?? null),
       }),
     );
-    const token = randomToken();
+    const token = tokenOf(attempt, identity.subject);
     const { isSignUp } = await approveAndCommit(await goalOf(attempt, token), identity);
     await endAttempt(attempt);
     return await endInSuccess(target, { token, isSignUp });

@@ -19,23 +19,38 @@ export async function resolveSession(
   const appSession = bearerToken && (await findSession(bearerToken));
   if (appSession) return appSession;
 
-  const token = await openSessionCookie(sessionCookie);
-  if (!token) return null;
+  const tokens = await openSessionCookie(sessionCookie);
+  if (tokens.length === 0) return null;
   if (!mayUseCookie(request)) throw wrongOrigin();
-  return findSession(token);
+  return findFirstSession(tokens);
 }
 
-const cookieSchema = z.object({ token: z.string() });
+/** Nearly always the first token is the live one, or the only one. */
+export async function findFirstSession(tokens: string[]): Promise<Session | null> {
+  for (const token of tokens) {
+    const session = await findSession(token);
+    if (session) return session;
+  }
+  return null;
+}
+
+/** This is a stored format. `renewals` holds the tokens that reauthentications under way would give. */
+const cookieSchema = z.object({ token: z.string(), renewals: z.array(z.string()).default([]) });
 
 // Unsealing costs more than the query does, so recent results are cached, by the cookie's hash. The
-// cache only says which token a cookie holds. The database still decides whether that session is live.
-const recentTokens = new LRUCache<string, string>({ max: 50_000 });
+// cache only says which tokens a cookie holds. The database still decides whether a session is live.
+const recentTokens = new LRUCache<string, string[]>({ max: 50_000 });
 
-/** The session token inside a session cookie. */
-export async function openSessionCookie(sealed: string | undefined): Promise<string | undefined> {
-  if (!sealed) return undefined;
+/** The tokens inside a session cookie: the session's own, and then its renewals. */
+export async function openSessionCookie(sealed: string | undefined): Promise<string[]> {
+  if (!sealed) return [];
   const key = sha256(sealed);
-  const token = recentTokens.get(key) ?? (await unseal('session', sealed, cookieSchema))?.token;
-  if (token) recentTokens.set(key, token);
-  return token;
+  const known = recentTokens.get(key);
+  if (known) return known;
+
+  const contents = await unseal('session', sealed, cookieSchema);
+  if (!contents) return [];
+  const tokens = [contents.token, ...contents.renewals];
+  recentTokens.set(key, tokens);
+  return tokens;
 }

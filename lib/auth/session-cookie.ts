@@ -1,28 +1,51 @@
 // The session cookie, and the two small cookies that go with it.
 import { sessionLifetime } from '@/lib/account/session-lifetime';
-import { findSession, type Session } from '@/lib/account/session-lookup';
+import type { Session } from '@/lib/account/session-lookup';
 import { type Caller, mayUseCookie } from '@/lib/http/origin';
-import { randomToken } from '@/lib/settings/secrets';
+import { randomToken, sha256 } from '@/lib/settings/secrets';
 import { DAY } from '@/lib/settings/time';
+import { MAX_ATTEMPTS } from './attempt';
 import { deleteCookie, readCookie, seal, setCookie } from './cookies';
-import { openSessionCookie } from './resolve-session';
+import { findFirstSession, openSessionCookie } from './resolve-session';
 
-/** The cookie holds only the session token. Everything else about the session is in the database. */
-export async function setSessionCookie(token: string): Promise<void> {
+/** The cookie holds only tokens. Everything else about the session is in the database. */
+async function writeSessionCookie(contents: { token: string; renewals?: string[] }): Promise<void> {
   const { maxAge } = sessionLifetime();
-  await setCookie('session', await seal('session', { token }, maxAge), { lifetime: maxAge });
+  await setCookie('session', await seal('session', contents, maxAge), { lifetime: maxAge });
+}
+
+export async function setSessionCookie(token: string): Promise<void> {
+  await writeSessionCookie({ token });
   await announceChange();
+}
+
+async function readTokens(): Promise<string[]> {
+  return openSessionCookie(await readCookie('session'));
 }
 
 /** The session token in this request's cookie. */
 export async function readSessionCookie(): Promise<string | undefined> {
-  return openSessionCookie(await readCookie('session'));
+  const [token] = await readTokens();
+  return token;
 }
 
 /** The cookie's session, with no CSRF check. Never change anything on the strength of this alone. */
 export async function findBrowserSession(): Promise<Session | null> {
-  const token = await readSessionCookie();
-  return token ? findSession(token) : null;
+  return findFirstSession(await readTokens());
+}
+
+/**
+ * A reauthentication replaces the session's token, so that an earlier copy of the cookie stops working.
+ * If the response with the new cookie were lost, this browser would be signed out too. So it gets the
+ * new token at the start, when that token is still worth nothing.
+ */
+export async function expectRenewal(renewal: string): Promise<void> {
+  const tokens = await readTokens();
+  const session = await findFirstSession(tokens);
+  const token = tokens.find((each) => sha256(each) === session?.tokenHash);
+  if (!token) return;
+  const renewals = [renewal, ...tokens.filter((each) => each !== token)];
+  await writeSessionCookie({ token, renewals: renewals.slice(0, MAX_ATTEMPTS) });
 }
 
 /** Tells `useUser()` to fetch the user again, by deleting the cookie that it watches. */

@@ -27,6 +27,10 @@ const causes: [RegExp, string][] = [
   [/^42501/, "the user lacks a privilege. Connect as the tables' owner"],
   [/^25006/, 'it is read-only. Use the URL of the primary'],
   [/^53300/, 'it has no connection left'],
+  [
+    /^57014/,
+    'a query took too long, and was cancelled. Look for a lock, such as a migration takes',
+  ],
   [/^(55000|57P0)/, 'it is not accepting connections'],
   [/^Tls.*does not support SSL/, 'it offers no TLS. Turn TLS on at the server'],
   [/^Tls.*altnames/, 'its certificate is for another host name. Use that name in the URL'],

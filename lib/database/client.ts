@@ -2,7 +2,8 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import type { Pool } from 'pg';
 import type { DatabaseSettings } from '@/lib/settings/database';
 import { PrismaClient } from '@/prisma/generated/client';
-import { createPool, HOLD_TIMEOUT } from './pool';
+import { createPool } from './pool';
+import { HOLD_TIMEOUT } from './time-limit';
 
 export function createClient(
   settings: DatabaseSettings,

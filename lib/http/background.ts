@@ -1,6 +1,7 @@
 import { waitUntil } from '@vercel/functions';
 import { after } from 'next/server';
 import { SECOND } from '@/lib/settings/time';
+import { watchForShutdown } from './listener-limit';
 
 /** A response that streams for minutes, or whose client has gone, must not hold the work back. */
 const MAX_WAIT_FOR_RESPONSE = 1 * SECOND;
@@ -17,6 +18,7 @@ export function runInBackground(work: () => Promise<void>): Promise<void> {
       start();
       return done;
     });
+    watchForShutdown();
     setTimeout(start, MAX_WAIT_FOR_RESPONSE).unref();
   } catch {
     // `after` exists only in the App Router. This is a script, another server or the Pages Router.

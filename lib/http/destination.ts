@@ -74,13 +74,18 @@ export function ownUrl(path: string): string {
   return branchUrl && path.startsWith('/') ? url.slice(appUrl.length) : url;
 }
 
+/** A message for the sign-in page, as the code that goes into its query. */
+export type SignInNotice = { error?: string; deleted?: string };
+
 /** The path of the sign-in page, with a message and a return URL in its query if there are any. */
 export function signInPath({
   returnTo,
   ...notice
-}: { error?: string; deleted?: string; returnTo?: string } = {}): string {
+}: SignInNotice & { returnTo?: string } = {}): string {
   // An adopter's home page would ignore a message or a return URL, so those go to our sign-in page.
   const needsSignInPage = Boolean(returnTo ?? notice.error ?? notice.deleted);
   const fallback = hasHomePage && needsSignInPage ? '/sign-in' : '/';
-  return withDestination(appendQuery(configuredPath('signInPath') ?? fallback, notice), returnTo);
+  const page = appendQuery(configuredPath('signInPath') ?? fallback, notice);
+  // After a deletion, the next sign-in starts a new account, which has no page to return to.
+  return notice.deleted ? page : withDestination(page, returnTo);
 }

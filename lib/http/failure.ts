@@ -43,6 +43,18 @@ export class HookRefusal extends Failure {
   }
 }
 
+/** The session ended, or its user was deleted, while a request or an attempt was under way. */
+export class SessionEnded extends Failure {
+  constructor() {
+    super('expired', 'the session that began this has ended');
+  }
+}
+
+/** A failure that is about the request, and not about our server. */
+export function isRefusal(error: unknown): error is Failure {
+  return error instanceof Failure && error.status < 500;
+}
+
 /** The adopter's own words for a refusal, if there are any. */
 export function sentenceOf(failure: Failure): string | undefined {
   return failure instanceof HookRefusal ? failure.sentence : undefined;

@@ -1,6 +1,7 @@
 import { rules } from '@/lib/rules';
 import { runInBackground } from './background';
 import type { Failure } from './failure';
+import { callListener } from './listener-limit';
 import { type LogFields, logFailure } from './log';
 
 /**
@@ -18,7 +19,8 @@ export function reportFailure(event: string, error: unknown, fields?: LogFields)
 /** Gives `onError` the original error. If `onError` itself fails, that is only logged. */
 export async function callOnError(event: string, failure: Failure): Promise<void> {
   try {
-    await rules().onError?.(failure.cause ?? failure, { event, code: failure.code });
+    const context = { event, code: failure.code };
+    await callListener('onError', () => rules().onError?.(failure.cause ?? failure, context));
   } catch (error) {
     logFailure('on_error_failed', error);
   }

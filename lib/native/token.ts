@@ -27,6 +27,11 @@ export async function redeemCode(form: URLSearchParams): Promise<string> {
   const token = randomToken();
 
   await authDb().$transaction(async (tx) => {
+    // The new session will need the user's row, and that lock has to come first (see locks.ts).
+    await tx.$executeRaw`
+      SELECT FROM ${table('User')} u
+      JOIN ${table('AppleGrant')} g ON g."userId" = u.id JOIN ${table('AppCode')} c ON c."grantId" = g.id
+      WHERE c."codeHash" = ${sha256(request.code)} FOR KEY SHARE OF u`;
     // Only one request can delete the row. A wrong PKCE verifier deletes nothing, so another app that
     // intercepted the link cannot even use the code up.
     const [code] = await tx.$queryRaw<{ userId: string }[]>`

@@ -166,7 +166,7 @@ function readDatabaseUrl(
   const ca = normalizeTls(query, givenCa, env);
   return {
     url,
-    connection: toConnection(`${base}?${query}`, ca),
+    connection: { application_name: env.PGAPPNAME, ...toConnection(`${base}?${query}`, ca) },
     connectTimeout,
     schema: query.get('schema') || 'public',
     isPreview: env.VERCEL_ENV === 'preview',

@@ -81,7 +81,11 @@ async function startFirefox(start, folder) {
   };
 }
 
-test('Firefox: the playground explains a width that is not a number', async ({ site, start, folder }) => {
+test('Firefox: the playground explains a width that is not a number', async ({
+  site,
+  start,
+  folder,
+}) => {
   test.setTimeout(120_000);
   const browser = await startFirefox(start, folder);
   try {

@@ -7,7 +7,15 @@ import { findPort } from '@/scripts/lib/processes';
 import { watchErrors } from '../e2e/fixtures';
 import { createDatabase, query } from '@/tests/support/database';
 import { exercisePlayground } from '@/maintainer/support/playground';
-import { expect, membersOf, pastedIntoZsh, signInAsSam, startingDev, test, waitForPage } from './helpers';
+import {
+  expect,
+  membersOf,
+  pastedIntoZsh,
+  signInAsSam,
+  startingDev,
+  test,
+  waitForPage,
+} from './helpers';
 
 const ownFiles = {
   'app/orders/[id]/page.tsx': `import { requireUser } from '@/lib/auth';

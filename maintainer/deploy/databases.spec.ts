@@ -334,7 +334,7 @@ test('another DateStyle and time zone, and a pooler that forgets our SET', async
   const watched = await through(url, { change: (bytes) => ((sent += bytes), bytes) });
   expect([(await app.doctor(watched)).status, sent]).toEqual([
     0,
-    expect.not.stringMatching(/(?<!OFF)SET /),
+    expect.not.stringContaining('SET DateStyle'),
   ]);
 
   for (const setting of [`DateStyle = 'SQL, DMY'`, `TimeZone = 'Asia/Kolkata'`]) {

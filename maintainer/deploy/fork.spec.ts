@@ -112,7 +112,10 @@ function keepBothSides(text) {
   });
 }
 
-test('a fork of 1.3.0 hears of the security fix, and takes it alone', async ({ product, clone }) => {
+test('a fork of 1.3.0 hears of the security fix, and takes it alone', async ({
+  product,
+  clone,
+}) => {
   await clone({ commit: commitOf('1.3.0') });
   await product.addUpstream();
   expect(await product.shell(steps.readNews)).toContain('+### Security fix');

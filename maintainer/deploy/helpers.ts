@@ -1,10 +1,10 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { collectOutput, findPort, isRunning } from '@/scripts/lib/processes';
+import { collectOutput, findPort, isListening, isRunning } from '@/scripts/lib/processes';
 import { test as base, expect } from '../e2e/fixtures';
 import { Gateway } from '@/maintainer/support/gateway';
 import { oneAtATime } from '@/tests/support/lock';
@@ -157,6 +157,23 @@ export async function startTlsGateway(run, folder) {
   await run('openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert');
   const [key, cert] = ['key', 'cert'].map((file) => readFileSync(join(folder, file)));
   return Gateway.start('127.0.0.1', { key, cert });
+}
+
+export async function startPgBouncer(start, folder, directUrl, poolSize = 2) {
+  // As root, it runs as another user, who has to read its files.
+  chmodSync(folder, 0o755);
+  const { port: serverPort, password } = new URL(directUrl);
+  const port = await findPort();
+  writeFileSync(join(folder, 'users.txt'), `"postgres" "${password}"\n`);
+  const settings = `[databases]\n* = host=127.0.0.1 port=${serverPort}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
+unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\npool_mode = transaction\ndefault_pool_size = ${poolSize}\n`;
+  writeFileSync(join(folder, 'pgbouncer.ini'), settings);
+  const pgbouncer = start(
+    ['pgbouncer', ...(process.getuid() === 0 ? ['-u', 'nobody'] : []), 'pgbouncer.ini'],
+    { env: { PATH: `${process.env.PATH}:/usr/sbin` } },
+  );
+  await expect.poll(() => isListening(port, '127.0.0.1')).toBe(true);
+  return { pgbouncer, pooledUrl: directUrl.replace(`:${serverPort}/`, `:${port}/`) };
 }
 
 /** Lays examples/notes over a clone, by the steps in its README. */

@@ -6,26 +6,11 @@ import { watchErrors } from '../e2e/fixtures';
 import { Server } from '@/tests/support/server';
 import { Site } from '@/tests/support/site';
 import { Visitor } from '@/tests/support/visitor';
-import { expect, signInAsSam, test } from './helpers';
+import { expect, startPgBouncer, signInAsSam, test } from './helpers';
 
 test.use({ ignoreHTTPSErrors: true });
 
 const env = { PATH: `${process.env.PATH}:/usr/sbin` };
-
-async function startPgBouncer(start, folder, directUrl) {
-  const { port: serverPort, password } = new URL(directUrl);
-  const port = await findPort();
-  writeFileSync(join(folder, 'users.txt'), `"postgres" "${password}"\n`);
-  const settings = `[databases]\n* = host=127.0.0.1 port=${serverPort}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
-unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\npool_mode = transaction\ndefault_pool_size = 2\n`;
-  writeFileSync(join(folder, 'pgbouncer.ini'), settings);
-  const pgbouncer = start(
-    ['pgbouncer', ...(process.getuid() === 0 ? ['-u', 'nobody'] : []), 'pgbouncer.ini'],
-    { env },
-  );
-  await expect.poll(() => isListening(port, '127.0.0.1')).toBe(true);
-  return { pgbouncer, pooledUrl: directUrl.replace(`:${serverPort}/`, `:${port}/`) };
-}
 
 /** The manual's own file, with only the ports and the certificate changed, and then by `change`. */
 async function startNginx(start, run, folder, port, servers, change = (text) => text) {

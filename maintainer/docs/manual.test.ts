@@ -17,7 +17,12 @@ const filesIn = (folder, pattern) =>
     .filter((path) => pattern.test(path));
 
 const manualPages = ['README.md', 'SECURITY.md', 'AGENTS.md', ...markdownIn('docs')];
-const pages = [...manualPages, 'CHANGELOG.md', ...markdownIn('maintainer'), 'examples/notes/README.md'];
+const pages = [
+  ...manualPages,
+  'CHANGELOG.md',
+  ...markdownIn('maintainer'),
+  'examples/notes/README.md',
+];
 const manual = manualPages.map(read).join('\n');
 
 const ENTRIES = ['index', 'client', 'messages', 'node', 'proxy', 'instrumentation'];
@@ -111,7 +116,9 @@ test('the README lists every page, and the code names no page that is gone', () 
 test('each test that SECURITY.md names exists', () => {
   const names = [...read('SECURITY.md').matchAll(/`((?:unit|e2e|deploy)\/[\w-]+)`/g)];
   const exists = ([, name]) =>
-    [`tests/${name}.test.ts`, `maintainer/${name}.test.ts`, `maintainer/${name}.spec.ts`].some(existsSync);
+    [`tests/${name}.test.ts`, `maintainer/${name}.test.ts`, `maintainer/${name}.spec.ts`].some(
+      existsSync,
+    );
   expect(names.length).toBeGreaterThan(20);
   expect(names.filter((name) => !exists(name)).map(([, name]) => name)).toEqual([]);
 });

@@ -234,7 +234,9 @@ describe('Firebase', () => {
     ['Lena Holt', 'Lena Holt'],
     ['Null', 'Null'],
   ])('imports the name "%s" as %s', async (displayName, firstName) => {
-    await importFile([user('001.a.2', ['apple.com'], { email: 'lena.holt@example.com', displayName })]);
+    await importFile([
+      user('001.a.2', ['apple.com'], { email: 'lena.holt@example.com', displayName }),
+    ]);
     expect(await db().user.findMany()).toMatchObject([{ firstName }]);
   });
 

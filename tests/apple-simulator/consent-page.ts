@@ -46,14 +46,28 @@ export function showConsent(world: World, url: URL): Response {
   );
 }
 
-export function submitConsent(world: World, form: URLSearchParams): Response {
-  const query = parseQuery(form.get('request') ?? '');
+/** For each person, their last form and the response to it. */
+const lastResponses = new WeakMap<Person, { form: string; fields: URLSearchParams }>();
+
+/** The browser drops the response to the first click of a double click, and only that would have the name. */
+function answerOnce(world: World, form: URLSearchParams, query: URLSearchParams): URLSearchParams {
   const person = form.has('cancel') ? undefined : findPerson(world, form.get('person'));
+  const last = person && lastResponses.get(person);
+  const isRepeat = last?.form === String(form);
+  if (isRepeat && world.codes.has(last.fields.get('code') ?? '')) return last.fields;
+
   const fields = answer(world, query, person, {
     firstName: form.get('firstName') ?? undefined,
     lastName: form.get('lastName') ?? undefined,
     hideEmail: form.get('email') === 'hide',
   });
+  if (person) lastResponses.set(person, { form: String(form), fields });
+  return fields;
+}
+
+export function submitConsent(world: World, form: URLSearchParams): Response {
+  const query = parseQuery(form.get('request') ?? '');
+  const fields = answerOnce(world, form, query);
 
   const returnUrl = query.get('redirect_uri') ?? '';
   const mode = modeOf(query);

@@ -63,7 +63,7 @@ describe.for(['apple', 'google'])('%s', (method) => {
     const attempt = await begin(visitor, method, 'link', { account, return_to: '/settings' });
     expect(await attempt.finish(undefined)).toBe('/settings?error=cancelled');
     expect(await attempt.finish(newIdentity(method))).toBe('/settings');
-    expect(await attempt.finish(newIdentity(method))).toBe('/account');
+    expect(await attempt.finish(newIdentity(method))).toBe('/account?error=still_signed_in');
     expect(await call(visitor, 'listMethods')).toEqual([method, 'github']);
     expect(await countUsers()).toBe(1);
   });
@@ -194,7 +194,7 @@ test("verify is not called for another browser's attempt, another method's, or n
   }
   expect(await call(visitor, 'finishAttempt', 'google', null)).toEqual(expired);
   expect(await finish(await site.signedIn(), 'unknown')).toEqual({
-    redirectTo: '/account',
+    redirectTo: '/account?error=still_signed_in',
     error: 'expired',
   });
   expect(calls).toBe(0);
@@ -226,7 +226,7 @@ test('a failure in begin or verify gives a message and a log line, and the attem
   }
   expect(site.failures().map(({ reason }) => reason)).toEqual([
     expect.stringMatching(/^your verify for google failed: Error/),
-    expect.stringMatching(/^your verify for google failed: TypeError/),
+    'your verify for google failed: subject is missing, repeated or malformed',
     'your verify for google failed: subject is missing, repeated or malformed',
     'your verify for google did not accept the person',
     expect.stringMatching(/^your begin for google failed: Error/),

@@ -22,7 +22,9 @@ test('signed out, each does as requireUser() does, but for signOut; another orig
   for (const name of ['requireUser', ...FOR_A_USER]) {
     expect(await call(site.visitor(), name), name).toEqual(UNAUTHORIZED);
     const { thrown } = await call(site.visitor({ accept: 'text/x-component' }), name);
-    expect(thrown, name).toMatch(/^NEXT_REDIRECT;\w+;\/;/);
+    // Without `account`, deleteAccount cannot tell whether an earlier click has deleted the account.
+    const page = name === 'deleteAccount' ? '/' : '/?error=unauthorized';
+    expect(thrown.split(';'), name).toEqual(expect.arrayContaining(['NEXT_REDIRECT', page]));
   }
   expect(await call(site.visitor(), 'signOut')).toBeNull();
   for (const name of ['signOut', ...FOR_A_USER]) {
@@ -71,7 +73,7 @@ test("whatever a visitor sends, nothing else changes, and nothing of another per
       );
     }
   }
-  expect(await call(visitor, 'endSession', theirs)).toEqual({});
+  expect(await call(visitor, 'endSession', theirs)).toEqual({ alreadyEnded: true });
   expect(await site.dump()).toBe(before);
 
   const user = await visitor.user();
@@ -113,7 +115,7 @@ test.for([
   expect(visitor.cookies.has('siwa.shown')).toBe(false);
 });
 
-test('allowDelete is asked before a new sign-in is, and again in the transaction', async () => {
+test('allowDelete is asked before a new sign-in is, and at each deletion', async () => {
   const person = site.person();
   let visitor = await site.signedIn(person);
   const sentence = 'Hand <b>Sample Ltd</b> over first.';
@@ -138,7 +140,7 @@ test('allowDelete is asked before a new sign-in is, and again in the transaction
   ]).toEqual([false, 'reauthentication_required']);
 
   visitor = await site.signedIn(person);
-  const [answers, causes] = [[true, sentence, true, undefined, true, true], []];
+  const [answers, causes] = [[sentence, undefined, true], []];
   setRules({
     allowDelete: () => answers.shift(),
     onDelete: (_tx, _id, cause) => causes.push(cause),

@@ -114,7 +114,7 @@ class World {
 
     if (attempt.isLost) {
       this.reached.add(`${purpose} with a lost cookie`);
-      expect(path).toBe(browser.userId ? '/account' : '/?error=expired');
+      expect(path).toBe(browser.userId ? '/account?error=still_signed_in' : '/?error=expired');
     } else if (purpose === 'sign-in') {
       expect(error).toBeNull();
       if (!this.owners.has(key)) {

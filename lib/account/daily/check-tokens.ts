@@ -8,7 +8,7 @@ import { reportFailure } from '@/lib/http/report';
 import type { AppleGrant } from '@/prisma/generated/client';
 import { reportEvent } from '../events';
 import { dropAccess, isFromEarlierTeam } from '../grants';
-import { lockUser } from '../hooks';
+import { lockUser } from '../locks';
 import { isLiveSession, sessionLifetime } from '../session-lifetime';
 import { decryptToken } from '../token-encryption';
 import { APPLE_BATCH_SIZE, type Task } from './task';

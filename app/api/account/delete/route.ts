@@ -1,11 +1,14 @@
-import { deleteAccount } from '@/lib/auth';
+import { deleteOwnAccount } from '@/lib/auth/delete-account';
 import { formRoute } from '@/lib/auth/form-route';
 import { signInPath } from '@/lib/http/destination';
 import { seeOther } from '@/lib/http/respond';
 
-export const POST = formRoute('account_deletion', async (form, { user }) => {
-  if (form.get('confirm') !== user.id) return seeOther('/account/delete');
-  const result = await deleteAccount();
-  // After a refusal, the page itself says why, or asks the person to sign in again.
-  return seeOther(result.error ? '/account/delete' : signInPath({ deleted: result.revocation }));
-});
+export const POST = formRoute(
+  'account_deletion',
+  async (form, session, request) => {
+    if (form.get('confirm') !== session.user.id) return seeOther('/account/delete');
+    return seeOther(signInPath({ deleted: await deleteOwnAccount(request, session) }));
+  },
+  // The page itself says why, or asks the person to sign in again.
+  () => '/account/delete',
+);

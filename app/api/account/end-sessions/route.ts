@@ -1,13 +1,18 @@
 import * as z from 'zod';
-import { endOtherSessions, endSession } from '@/lib/auth';
+import { deleteOtherSessions } from '@/lib/account/sessions';
+import { endOneSession } from '@/lib/auth/changes';
 import { formRoute } from '@/lib/auth/form-route';
 import { parseParameters } from '@/lib/http/body';
 import { seeOther } from '@/lib/http/respond';
 
 const choice = z.object({ session: z.union([z.literal('others'), z.uuid()]) });
 
-export const POST = formRoute('end_sessions', async (form) => {
-  const { session } = parseParameters(form, choice);
-  await (session === 'others' ? endOtherSessions() : endSession(session));
-  return seeOther('/account?done=devices');
+export const POST = formRoute('end_sessions', async (form, session) => {
+  const chosen = parseParameters(form, choice).session;
+  if (chosen === 'others') {
+    await deleteOtherSessions(session);
+    return seeOther('/account?done=devices');
+  }
+  const wasLive = await endOneSession(session, chosen);
+  return seeOther(wasLive ? '/account?done=devices' : '/account?done=already_ended');
 });

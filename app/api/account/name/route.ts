@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { checkAccount } from '@/lib/auth/account-option';
+import { rename } from '@/lib/auth/changes';
 import { requireSessionForChange } from '@/lib/auth/current-session';
 import { formRoute } from '@/lib/auth/form-route';
-import { rename } from '@/lib/auth/rename';
 import { hasJsonBody, readJson } from '@/lib/http/body';
+import { Failure, SessionEnded } from '@/lib/http/failure';
 import { route, seeOther } from '@/lib/http/respond';
 
 const fromForm = formRoute('name_edit', async (form, session) => {
@@ -15,7 +16,9 @@ const fromJson = route('name_edit', async (request) => {
   const session = await requireSessionForChange(request);
   const body = await readJson(request, z.looseObject({}));
   checkAccount(body.account, session);
-  await rename(session, body);
+  await rename(session, body).catch((error: unknown) => {
+    throw error instanceof SessionEnded ? new Failure('unauthorized', 'not signed in') : error;
+  });
   return new Response(null, { status: 204 });
 });
 

@@ -1,8 +1,12 @@
-import { unlinkMethod } from '@/lib/auth';
+import { unlink } from '@/lib/auth/changes';
 import { formRoute } from '@/lib/auth/form-route';
 import { seeOther } from '@/lib/http/respond';
 
-export const POST = formRoute('unlink', async (form) => {
-  const { error } = await unlinkMethod(form.get('method') ?? '');
-  return seeOther(error ? `/account?error=${error}` : '/account');
-});
+export const POST = formRoute(
+  'unlink',
+  async (form, session) => {
+    await unlink(session, form.get('method'));
+    return seeOther('/account');
+  },
+  ({ code }) => `/account?error=${code}`,
+);

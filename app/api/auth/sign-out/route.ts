@@ -1,4 +1,4 @@
-import { signOut } from '@/lib/auth';
+import { endThisSession } from '@/lib/auth/changes';
 import { checkFormAccount, identify } from '@/lib/auth/current-session';
 import { readForm } from '@/lib/http/body';
 import { signInPath } from '@/lib/http/destination';
@@ -12,7 +12,7 @@ export const POST = route(
     checkOrigin(request);
     const session = await identify(request);
     if (session) checkFormAccount(form, session);
-    if (session || mayUseCookie(request)) await signOut();
+    if (session || mayUseCookie(request)) await endThisSession(session);
     return wantsPage(request) ? seeOther(signInPath()) : new Response(null, { status: 204 });
   },
   failurePageOrJson,

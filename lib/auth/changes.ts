@@ -1,0 +1,46 @@
+// The changes that a user makes to their own account, behind both the public functions and our forms.
+// Each takes what a visitor sent, and throws a refusal.
+import * as z from 'zod';
+import { removeMethod } from '@/lib/account/methods';
+import {
+  deleteCurrentSession,
+  deleteSessionById,
+  requireRecentSignIn,
+  type Session,
+} from '@/lib/account/sessions';
+import { editName } from '@/lib/account/user';
+import { cleanName } from '@/lib/apple/name';
+import { parseRequest } from '@/lib/http/body';
+import { Failure } from '@/lib/http/failure';
+import { currentCaller } from './current-session';
+import { announceChange, clearSessionCookies } from './session-cookie';
+import { nameParts } from './verified-person';
+
+/** Input that names no part is refused. It would erase the name, and Apple does not send that again. */
+export async function rename(session: Session, input: unknown): Promise<void> {
+  const parts = parseRequest(input, nameParts, 'the name');
+  if (Object.values(parts).every((part) => part === undefined)) {
+    throw new Failure('invalid_request', 'give firstName, middleName or lastName');
+  }
+  await editName(session.user.id, cleanName(parts));
+  await announceChange();
+}
+
+export async function endThisSession(session: Session | null): Promise<void> {
+  if (session) await deleteCurrentSession(session);
+  await clearSessionCookies(await currentCaller(), session);
+}
+
+/** Returns false if the user has no such session. */
+export async function endOneSession(session: Session, input: unknown): Promise<boolean> {
+  const id = parseRequest(input, z.guid(), 'id').toLowerCase();
+  if (id !== session.id) return deleteSessionById(session.user.id, id);
+  await endThisSession(session);
+  return true;
+}
+
+export async function unlink(session: Session, input: unknown): Promise<void> {
+  requireRecentSignIn(session, 'unlink');
+  await removeMethod(session, parseRequest(input, z.string().regex(/^\P{Cc}+$/u), 'method'));
+  await announceChange();
+}
