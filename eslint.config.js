@@ -17,7 +17,7 @@ const ownApp = [
 ];
 const ownTools = [
   'scripts/{doctor,import,lib,transfer}/**/*.ts',
-  'scripts/{change-schema,desktop-client,dev,standalone-build,test,vercel-build,with-auth}.ts',
+  'scripts/{change-schema,desktop-client,dev,simulator,standalone-build,test,vercel-build,with-auth}.ts',
   'tests/{apple-simulator,support}/**/*.ts',
   'tests/{fixtures,unit-helpers}.ts',
 ];
@@ -76,9 +76,9 @@ export default defineConfig(
     'playwright-report',
     'test-results',
     'next-env.d.ts',
-    // `npm run lint:starter` checks these two.
+    // `npm run lint:starter` checks these.
     'maintainer',
-    'examples/notes',
+    'examples/{existing-app,notes}',
   ]),
   usualRules,
   { files: [...ownLib, ...ownApp, ...ownTools], ignores: [testFiles], ...strictRules },

@@ -1,5 +1,4 @@
-// Step 2 of a sign-in: the authorization response, which the browser brings back from Apple.
-// Step 3 is in identity-token.ts.
+// The authorization response, which the browser brings back from Apple.
 import * as z from 'zod';
 import type { AppleConfig } from './client';
 import { Failure } from './failure';

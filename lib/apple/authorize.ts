@@ -1,5 +1,4 @@
-// Step 1 of a sign-in: the authorization request, which sends the browser to Apple.
-// Step 2 is in authorization-response.ts.
+// The authorization request, which sends the browser to Apple.
 import type { AppleConfig } from './client';
 import { appendQuery } from './query';
 

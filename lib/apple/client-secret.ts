@@ -8,13 +8,17 @@ import type { AppleConfig } from './client';
  * We sign a new one for each request, so there is no secret to renew. It is valid from a minute ago
  * until five minutes from now, in case this server's clock differs from Apple's.
  */
-export function createClientSecret(apple: AppleConfig, clientId: string): Promise<string> {
+export function createClientSecret(
+  apple: AppleConfig,
+  clientId: string,
+  lifetime = '5 minutes',
+): Promise<string> {
   return new SignJWT()
     .setProtectedHeader({ alg: 'ES256', kid: apple.keyId })
     .setIssuer(apple.teamId)
     .setSubject(clientId)
     .setAudience(apple.origin)
     .setIssuedAt('1 minute ago')
-    .setExpirationTime('5 minutes')
+    .setExpirationTime(lifetime)
     .sign(apple.privateKey);
 }

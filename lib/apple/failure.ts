@@ -67,6 +67,12 @@ export class Failure extends Error {
   }
 }
 
+/** Any error that we did not expect counts as `unavailable`. */
+export function asFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  return new Failure('unavailable', describeError(error)).causedBy(error);
+}
+
 /**
  * Describes any error for the log, by its name, its code and where it was thrown. The message is left
  * out, since a library's message can quote the data that it failed on.

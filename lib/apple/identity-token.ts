@@ -1,7 +1,7 @@
-// Step 3 of a sign-in: verifying the ID token, which Apple calls the identity token.
+// Verifies the ID token, which Apple calls the identity token.
 //
 // A sign-in brings up to two of them. One comes through the browser or the app, beside the code.
-// The other comes directly from Apple in step 4, the code exchange in token-endpoint.ts.
+// The other comes directly from Apple, in exchange for that code.
 import { createHash } from 'node:crypto';
 import { decodeJwt } from 'jose';
 import * as z from 'zod';

@@ -6,3 +6,15 @@ export function parseJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** Like `JSON.stringify`, but returns undefined for what JSON cannot hold. A promise would silently become `{}`. */
+export function toJson(data: unknown): string | undefined {
+  try {
+    return JSON.stringify(data, (_key, value: unknown) => {
+      if (value instanceof Promise) throw new TypeError('A promise is not JSON.');
+      return value;
+    });
+  } catch {
+    return undefined;
+  }
+}

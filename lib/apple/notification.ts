@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { type AppleConfig, clientIdsOf } from './client';
 import { parseJson } from './json';
 import { verifyAppleJwt } from './jwt';
+import { readJson } from './request-body';
 
 const knownType = z.enum(['email-enabled', 'email-disabled', 'consent-revoked', 'account-deleted']);
 
@@ -71,4 +72,27 @@ export async function verifyNotification(
     events.push({ type, sub: event.sub, time: parseEventTime(event.event_time ?? claims.iat) });
   }
   return events;
+}
+
+const bodySchema = z.object({ payload: z.string() });
+
+/** As `verifyNotification`, for Apple's whole request. It also throws `invalid_request` and `body_too_large`. */
+export async function readNotification(
+  apple: AppleConfig,
+  request: Request,
+): Promise<AppleEvent[]> {
+  const { payload } = await readJson(request, bodySchema);
+  return verifyNotification(apple, payload);
+}
+
+const GRAVEST_FIRST: AppleEvent['type'][] = [
+  'account-deleted',
+  'consent-revoked',
+  'email-disabled',
+  'email-enabled',
+];
+
+/** Apple sends one event in a notification. If it ever sends more, this keeps the one that matters most. */
+export function gravestEvent(events: AppleEvent[]): AppleEvent | null {
+  return GRAVEST_FIRST.flatMap((type) => events.filter((event) => event.type === type))[0] ?? null;
 }

@@ -1,4 +1,4 @@
-// Step 4 of a sign-in: exchanging the authorization code for tokens, from server to server.
+// Exchanges the authorization code for tokens, from server to server.
 // The refresh token that it returns is later checked, and revoked, through the same API.
 import * as z from 'zod';
 import { type AppleConfig, callApple } from './client';

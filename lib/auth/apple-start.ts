@@ -1,5 +1,6 @@
 // The start of a sign-in with Apple: the redirect to Apple's authorization endpoint.
 import { buildAuthorizeUrl } from '@/lib/apple/authorize';
+import { refusePrefetch } from '@/lib/apple/prefetch';
 import { getConfig } from '@/lib/config';
 import { DEFAULT_DESTINATION } from '@/lib/http/destination';
 import { wantsPage } from '@/lib/http/respond';
@@ -8,13 +9,7 @@ import { returnUrlOf } from '@/lib/settings/built';
 import { randomToken } from '@/lib/settings/secrets';
 import { type Attempt, ATTEMPT_LIFETIME } from './attempt';
 import { redirectFailedStart } from './attempt-end';
-import {
-  createTarget,
-  newAttempt,
-  readStartRequest,
-  redirectToProvider,
-  refusePrefetch,
-} from './attempt-start';
+import { createTarget, newAttempt, readStartRequest, redirectToProvider } from './attempt-start';
 import { findOwnOrigin, redirectToCanonicalHost } from './canonical-host';
 
 /** The `redirect_uri`, which Apple's portal calls the return URL. */

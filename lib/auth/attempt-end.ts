@@ -4,6 +4,7 @@ import { headers } from 'next/headers';
 import { unstable_rethrow } from 'next/navigation';
 import { isLiveSession } from '@/lib/account/session-lifetime';
 import type { Goal } from '@/lib/account/sign-in';
+import { checkAttemptAge } from '@/lib/apple/attempt';
 import { exact } from '@/lib/database/exact';
 import { authDb } from '@/lib/db';
 import { defaultDestination, landing, signInPath, withQuery } from '@/lib/http/destination';
@@ -12,7 +13,7 @@ import { enforceRateLimit } from '@/lib/http/rate-limit';
 import { reportFailure } from '@/lib/http/report';
 import { seeOther, signInCode } from '@/lib/http/respond';
 import type { Prisma } from '@/prisma/generated/client';
-import { type Attempt, ATTEMPT_LIFETIME, type BrowserTarget, isAppTarget } from './attempt';
+import { type Attempt, type BrowserTarget, isAppTarget } from './attempt';
 import { describeBrowser } from './devices';
 import { dropRefusal, keepRefusal } from './refusal';
 import {
@@ -32,9 +33,7 @@ export interface AttemptResult {
 
 /** Throws unless the attempt can still finish. */
 export async function checkAttempt({ startedAt, target }: Attempt): Promise<void> {
-  if (Date.now() - startedAt > ATTEMPT_LIFETIME) {
-    throw new Failure('expired', 'the attempt is too old');
-  }
+  checkAttemptAge(startedAt);
   await enforceRateLimit({ headers: await headers() });
 
   // The transaction checks the session again. Checking now spares a one-time code.

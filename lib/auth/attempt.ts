@@ -2,14 +2,10 @@
 // starting one writes nothing to the database.
 import { createHmac } from 'node:crypto';
 import * as z from 'zod';
-import { HOUR, MINUTE } from '@/lib/settings/time';
-import { cookieGroup } from './cookie-group';
+import { attemptCookies } from '@/lib/apple/attempt';
+import { crossSiteJar } from './cookies';
 
-/** How long a person has at the provider. */
-export const ATTEMPT_LIFETIME = 15 * MINUTE;
-
-/** How many attempts a browser keeps. */
-export const MAX_ATTEMPTS = 5;
+export { ATTEMPT_LIFETIME, MAX_ATTEMPTS } from '@/lib/apple/attempt';
 
 // These schemas are a stored format. The defaults are for attempts from version 1.2.0 and earlier,
 // which name neither a purpose nor a method.
@@ -82,16 +78,7 @@ export function tokenOf({ secret, target }: Attempt, proof: string): string {
   return createHmac('sha256', secret).update(input).digest('base64url');
 }
 
-// Each attempt has its own cookie, so that tabs do not overwrite each other. The cookie outlives the
-// attempt, so that a person who comes back too late still keeps their name and their return URL.
-const attempts = cookieGroup({
-  purpose: 'attempt',
-  schema: attemptSchema,
-  keyOf: ({ state }) => state,
-  lifetime: HOUR,
-  maxCount: MAX_ATTEMPTS,
-  maxBytes: 4000,
-});
+const attempts = attemptCookies(crossSiteJar, attemptSchema);
 
 export function saveAttempt(attempt: Attempt): Promise<void> {
   return attempts.add(attempt);

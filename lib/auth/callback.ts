@@ -4,6 +4,7 @@ import {
   parseAuthorizationResponse,
   requireCode,
 } from '@/lib/apple/authorization-response';
+import { REPOSTED } from '@/lib/apple/repost';
 import { getConfig } from '@/lib/config';
 import type { Failure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
@@ -20,8 +21,8 @@ import {
 import { checkAttempt, endInFailure, endInSuccess, endWithoutAttempt, goalOf } from './attempt-end';
 import { completeSignIn } from './complete';
 import { recoverFromDoubleClick } from './double-click';
-import { dropParkedName, parkNameIfSigned, parkNameOfAttempt } from './parked-name';
-import { REPOSTED, repostPage } from './repost';
+import { parkedNames } from './parked-name';
+import { repostPage } from './repost';
 import { readSessionCookie } from './session-cookie';
 
 export type CallbackOutcome = { token: string; isSignUp: boolean } | { failure: Failure };
@@ -39,7 +40,7 @@ export async function handleCallback(
   const mayRepost = request.method === 'POST' && !parameters.has(REPOSTED);
   if (mayRepost && (await isCookieMissing(attempt))) return repostPage(parameters);
   if (!attempt) {
-    await parkNameIfSigned(response);
+    await parkedNames.parkIfSigned(getConfig().apple, response);
     return seeOther((await endWithoutAttempt()).redirectTo);
   }
 
@@ -84,11 +85,11 @@ async function finish(attempt: Attempt, response: AuthorizationResponse): Promis
     );
 
     await endAttempt(attempt);
-    await dropParkedName(sub);
+    await parkedNames.drop(sub);
     return { token, isSignUp };
   } catch (error) {
     // The attempt stays, so that the person can go back and try again with the same purpose.
-    await parkNameOfAttempt(response);
+    await parkedNames.parkFromAttempt(response);
     return { failure: reportFailure('sign_in_failed', error) };
   }
 }

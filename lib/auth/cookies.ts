@@ -1,8 +1,9 @@
 // Reads and writes our cookies in the current request.
 import { cookies } from 'next/headers';
+import type { CookieJar } from '@/lib/apple/cookie-group';
 import { getConfig } from '@/lib/config';
 import { SECOND } from '@/lib/settings/time';
-import { cookieName } from './seal';
+import { cookieName, seal, unseal } from './seal';
 
 export { cookieName, seal, unseal } from './seal';
 
@@ -32,3 +33,18 @@ export async function setCookie(
 export function deleteCookie(name: string): Promise<void> {
   return setCookie(name, '', { lifetime: 0 });
 }
+
+/** For attempts and parked names, which have to come back with Apple's POST. */
+export const crossSiteJar: CookieJar = {
+  async list() {
+    const prefix = cookieName('');
+    return (await cookies())
+      .getAll()
+      .filter(({ name }) => name.startsWith(prefix))
+      .map(({ name, value }) => ({ name: name.slice(prefix.length), value }));
+  },
+  set: (name, value, lifetime) => setCookie(name, value, { lifetime, crossSite: true }),
+  delete: deleteCookie,
+  seal,
+  unseal,
+};

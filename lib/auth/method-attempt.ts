@@ -3,6 +3,7 @@ import { unstable_rethrow } from 'next/navigation';
 import * as z from 'zod';
 import type { OtherIdentity } from '@/lib/account/identity';
 import { approveAndCommit } from '@/lib/account/sign-in';
+import { refusePrefetch } from '@/lib/apple/prefetch';
 import { Failure, toFailure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
 import { failurePageOrJson, route } from '@/lib/http/respond';
@@ -16,13 +17,7 @@ import {
   goalOf,
   redirectFailedStart,
 } from './attempt-end';
-import {
-  createTarget,
-  newAttempt,
-  readStartRequest,
-  redirectToProvider,
-  refusePrefetch,
-} from './attempt-start';
+import { createTarget, newAttempt, readStartRequest, redirectToProvider } from './attempt-start';
 import { redirectToCanonicalHost } from './canonical-host';
 import {
   checkMethodIsListed,

@@ -1,30 +1,19 @@
 import { RESPONSE_FIELDS } from '@/lib/apple/authorization-response';
+import { repostForm } from '@/lib/apple/repost';
 import { ownUrl, signInPath } from '@/lib/http/destination';
 import { getMessages } from '@/lib/http/language';
 import { escapeHtml, htmlPage } from '@/lib/http/page';
 
-/** This field marks a form from one of the pages below, so that it is reposted only once. */
-export const REPOSTED = 'reposted';
+const CALLBACK = '/api/auth/apple/callback';
 
-function form(fields: [name: string, value: string][], content: string): string {
-  const inputs = [...fields, [REPOSTED, '1'] as const].map(
-    ([name, value]) => `<input type="hidden" name="${name}" value="${escapeHtml(value)}">`,
-  );
-  return `<form method="post" action="${ownUrl('/api/auth/apple/callback')}">${inputs.join('')}${content}</form>`;
-}
-
-/**
- * A browser sends no SameSite=Lax cookie with Apple's cross-site POST, and some browsers send none at all.
- * This page posts the same fields again from our own origin, which brings the cookies. The repost is not
- * trusted any more than the original: the state is checked as always.
- */
+/** lib/apple/repost.ts says why this page is needed. */
 export async function repostPage(parameters: URLSearchParams): Promise<Response> {
   const messages = await getMessages();
-  const fields = [...parameters].filter(([name]) => RESPONSE_FIELDS.includes(name));
+  const button = `<button class="button primary">${escapeHtml(messages.continue)}</button>`;
   return htmlPage({
     lang: messages.lang,
     title: messages.finishing,
-    body: form(fields, `<button class="button primary">${escapeHtml(messages.continue)}</button>`),
+    body: repostForm(ownUrl(CALLBACK), parameters, button),
     script: 'document.forms[0].submit();',
   });
 }
@@ -36,7 +25,7 @@ export async function fragmentPage(): Promise<Response> {
   return htmlPage({
     lang: messages.lang,
     title: messages.finishing,
-    body: form([], `<noscript>${note}</noscript>`),
+    body: repostForm(ownUrl(CALLBACK), new URLSearchParams(), `<noscript>${note}</noscript>`),
     script: `
       const fields = new URLSearchParams(location.hash.slice(1));
       history.replaceState(null, '', location.pathname);

@@ -1,61 +1,10 @@
 import type * as z from 'zod';
-import { Failure } from './failure';
-import { parseJson } from '@/lib/apple/json';
-import { MAX_BODY_BYTES } from './limits';
+import { parseRequest } from '@/lib/apple/request-body';
 
-/**
- * Reads the body, and throws `body_too_large` as soon as it passes the limit, whether or not it declares
- * its length. The chunks are discarded, unless `keep` is there to collect them.
- */
-export async function limitBody(
-  request: Request,
-  limit = MAX_BODY_BYTES,
-  keep?: Uint8Array[],
-): Promise<void> {
-  const tooLarge = (): Failure =>
-    new Failure('body_too_large', `the body is over ${limit / 1024} kB`);
-  if (Number(request.headers.get('content-length')) > limit) throw tooLarge();
-
-  const reader = request.body?.getReader();
-  let size = 0;
-  while (reader) {
-    const { value } = await reader.read().catch(() => {
-      throw new Failure('invalid_request', 'the body was cut short');
-    });
-    if (!value) break;
-    size += value.length;
-    if (size > limit) throw tooLarge();
-    keep?.push(value);
-  }
-}
-
-async function readBytes(request: Request): Promise<Buffer<ArrayBuffer>> {
-  const chunks: Uint8Array[] = [];
-  await limitBody(request, MAX_BODY_BYTES, chunks);
-  return Buffer.concat(chunks);
-}
-
-/** The text fields of a form, whether it is URL-encoded or multipart. */
-export async function readForm(request: Request): Promise<URLSearchParams> {
-  const bytes = await readBytes(request);
-  const type = request.headers.get('content-type') ?? '';
-  if (!/^multipart\/form-data/i.test(type)) return new URLSearchParams(bytes.toString());
-
-  const body = new Response(bytes, { headers: { 'content-type': type } });
-  const form = await body.formData().catch(() => {
-    throw new Failure('invalid_request', 'the multipart body is malformed');
-  });
-  const fields = new URLSearchParams();
-  for (const [name, value] of form) if (typeof value === 'string') fields.append(name, value);
-  return fields;
-}
+export { limitBody, parseRequest, readForm, readJson } from '@/lib/apple/request-body';
 
 export function hasJsonBody({ headers }: Request): boolean {
   return /^application\/([\w.-]+\+)?json *(;|$)/i.test(headers.get('content-type') ?? '');
-}
-
-export async function readJson<Data>(request: Request, schema: z.ZodType<Data>): Promise<Data> {
-  return parseRequest(parseJson((await readBytes(request)).toString()), schema);
 }
 
 /** RFC 6749, section 3.1: a repeated parameter is refused, and an empty one counts as absent. */
@@ -68,16 +17,4 @@ export function parseParameters<Shape extends z.ZodRawShape>(
     return [name, values.length > 1 ? values : values[0] || undefined];
   });
   return parseRequest(Object.fromEntries(entries), schema);
-}
-
-/** `name` is what the error calls the input, if the whole of it is wrong. */
-export function parseRequest<Schema extends z.ZodType>(
-  input: unknown,
-  schema: Schema,
-  name = 'the body',
-): z.output<Schema> {
-  const { data, error } = schema.safeParse(input);
-  if (!error) return data;
-  const field = error.issues[0]?.path.join('.') || name;
-  throw new Failure('invalid_request', `${field} is missing, repeated or malformed`);
 }

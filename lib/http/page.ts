@@ -1,12 +1,10 @@
+import { escapeHtml } from '@/lib/apple/html';
 import { type Messages, textDirection } from '@/lib/auth/messages';
 import { sitePath } from '@/lib/settings/built';
 import { randomToken } from '@/lib/settings/secrets';
 import { contentSecurityPolicy } from './security-headers';
 
-/** Makes text safe to put between HTML tags, or in a quoted attribute. */
-export function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
+export { escapeHtml };
 
 interface Page extends Partial<Pick<Messages, 'lang'>> {
   status?: number;

@@ -1,7 +1,7 @@
 // The authorization endpoint for native apps that sign in through the browser.
 import * as z from 'zod';
+import { refusePrefetch } from '@/lib/apple/prefetch';
 import { redirectToApple } from '@/lib/auth/apple-start';
-import { refusePrefetch } from '@/lib/auth/attempt-start';
 import { redirectToCanonicalHost } from '@/lib/auth/canonical-host';
 import { getConfig } from '@/lib/config';
 import { Failure } from '@/lib/http/failure';

@@ -3,23 +3,15 @@ import { readFileSync } from 'node:fs';
 import * as z from 'zod';
 import { findRefusedCombination } from '@/lib/apple/authorize';
 import { APPLE_ORIGIN, type AppleConfig } from '@/lib/apple/client';
+import { bundleIdSchema, clientIdSchema, keyIdSchema, teamIdSchema } from '@/lib/apple/portal-ids';
 import { parsePrivateKey } from '@/lib/apple/private-key';
-import { type Env, isLoopback, list, listProblems, origin, type Problem, required } from './fields';
-
-const identifier = (hint: string): z.ZodString =>
-  required(hint).regex(
-    /^[A-Za-z0-9.-]+$/,
-    `may hold only letters, digits, dots and hyphens. ${hint}`,
-  );
-
-const tenCharacters = (hint: string): z.ZodString =>
-  required(hint).regex(/^[A-Z0-9]{10}$/, `must be 10 capital letters and digits. ${hint}`);
+import { type Env, isLoopback, list, listProblems, origin, type Problem } from './fields';
 
 const credentials = z.object({
-  APPLE_CLIENT_ID: identifier('Use your Services ID, like com.example.web'),
-  APPLE_TEAM_ID: tenCharacters('It is under Membership details in your Apple developer account.'),
-  APPLE_KEY_ID: tenCharacters('It is in the name of the key file, AuthKey_<key ID>.p8'),
-  APPLE_BUNDLE_IDS: list(identifier('Use a bundle ID, like com.example.app')),
+  APPLE_CLIENT_ID: clientIdSchema,
+  APPLE_TEAM_ID: teamIdSchema,
+  APPLE_KEY_ID: keyIdSchema,
+  APPLE_BUNDLE_IDS: list(bundleIdSchema),
   APPLE_SIMULATOR_URL: origin('')
     .refine(isLoopback, 'must be a loopback URL. Remove it to use Apple.')
     .optional(),
@@ -58,7 +50,7 @@ function readKeyFile(path: string): string {
 
 function readPrivateKey({ APPLE_PRIVATE_KEY: text, APPLE_PRIVATE_KEY_PATH: path }: Env): KeyObject {
   if (text && path) throw new Error('is set together with APPLE_PRIVATE_KEY. Keep only one.');
-  if (text) return parsePrivateKey(text);
+  if (text) return parsePrivateKey(text, 'A path belongs in APPLE_PRIVATE_KEY_PATH.');
   if (path) return parsePrivateKey(readKeyFile(path));
   throw new Error("is not set. Paste the .p8 file's contents, or set APPLE_PRIVATE_KEY_PATH.");
 }

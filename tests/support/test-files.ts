@@ -4,8 +4,8 @@ import { posix } from 'node:path';
 
 export const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$/;
 
-/** The starter's own suites, and its example. `npm test` leaves them out. */
-export const STARTER_FOLDERS = ['maintainer', 'examples/notes'];
+/** The starter's own suites, and its examples. `npm test` leaves them out. */
+export const STARTER_FOLDERS = ['maintainer', 'examples/existing-app', 'examples/notes'];
 
 export interface TestFiles {
   vitest: string[];

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { decryptToken } from '@/lib/account/token-encryption';
 import { findAttempt } from '@/lib/auth/attempt';
 import { unseal } from '@/lib/auth/cookies';
-import { findParkedName } from '@/lib/auth/parked-name';
+import { parkedNames } from '@/lib/auth/parked-name';
 import { readSessionCookie } from '@/lib/auth/session-cookie';
 import { sha256 } from '@/lib/settings/secrets';
 import stored from './stored-formats.json';
@@ -40,7 +40,7 @@ test("a browser's attempt and an app's attempt open", async () => {
 });
 
 test('a parked name opens', async () => {
-  expect(await findParkedName('sub')).toEqual({
+  expect(await parkedNames.find('sub')).toEqual({
     firstName: 'Zoë',
     middleName: null,
     lastName: '李',
