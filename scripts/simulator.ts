@@ -62,6 +62,8 @@ main(async () => {
   if (bundleIds) registration.bundleIds = bundleIds;
   const file = devPath(`simulator-${port}.json`);
   const simulator = await startSimulator({ registration, port, file });
+  // Auth.js joins the scopes with "+", which the app's developer cannot change.
+  simulator.acceptsPlus = true;
 
   const variables = {
     ...simulatorSettings(simulator, p8),

@@ -111,7 +111,7 @@ export function parseOptions(options: unknown): Settings {
   // The simulator signs a token for anyone, so a public site must never trust it.
   if (simulatorUrl && !isLocalSite(redirectUri ?? '')) {
     throw badOption(
-      'The option simulatorUrl needs a redirectUri on localhost. Remove it to use Apple.',
+      'The option simulatorUrl needs the option redirectUri to be on localhost. To use Apple, remove simulatorUrl.',
     );
   }
   const apple: AppleConfig = {

@@ -5,6 +5,7 @@ import { startTestPostgres } from '@/tests/support/database';
 import { Site } from '@/tests/support/site';
 import { main } from '@/scripts/lib/main';
 import { runBin } from '@/scripts/lib/processes';
+import { benchAppleFolder } from './apple-folder';
 import { benchImport } from './import';
 import { benchColdStart } from './cold';
 import { benchPublicPage } from './public-page';
@@ -21,6 +22,7 @@ const parts: Record<string, (start: (folder?: string) => Promise<Site>) => Promi
   latency: benchLatency,
   public: benchPublicPage,
   'sign-in': async (start) => benchSignInCpu(await start()),
+  folder: benchAppleFolder,
   size: async (start) => benchTableSize(await start(), await start()),
   job: async (start) => benchDailyJob(await start()),
   memory: async (start) => benchMemory(await start()),

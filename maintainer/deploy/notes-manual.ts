@@ -19,8 +19,8 @@ export function snippetsOf(page) {
 }
 
 function allSnippets() {
-  // plain-node.md is not about Next.js, and has its own test.
-  const names = readdirSync('docs').filter((name) => /(?<!^plain-node)\.md$/.test(name));
+  // That page's code is for other projects, where its own tests compile and run it.
+  const names = readdirSync('docs').filter((name) => /(?<!existing-app)\.md$/.test(name));
   return ['README.md', ...names.map((name) => `docs/${name}`)].flatMap(snippetsOf);
 }
 

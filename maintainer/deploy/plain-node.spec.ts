@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findPort } from '@/scripts/lib/processes';
 import { createP8, register, simulatorSettings } from '@/tests/apple-simulator/developer-account';
@@ -6,10 +6,6 @@ import { startSimulator } from '@/tests/apple-simulator/server';
 import { addPerson } from '@/tests/apple-simulator/world';
 import { Visitor } from '@/tests/support/visitor';
 import { test as base, edit, expect, startTlsGateway } from './helpers';
-
-const manual = readFileSync('docs/plain-node.md', 'utf8');
-const code = /```ts\n([^]*?)\n```/.exec(manual)[1];
-const command = (start) => new RegExp(`\`(${start} .*?)\``).exec(manual)[1];
 
 const test = base.extend({
   apple: async ({}, use) => {
@@ -26,7 +22,7 @@ const test = base.extend({
 });
 test.use({ ignoreHTTPSErrors: true });
 
-test("lib/apple/ and the manual's server, alone in an empty project", async ({
+test('lib/apple/ and the released server, alone in an empty project', async ({
   folder,
   run,
   start,
@@ -36,8 +32,8 @@ test("lib/apple/ and the manual's server, alone in an empty project", async ({
 }) => {
   cpSync('lib/apple', join(folder, 'lib/apple'), { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{}');
-  writeFileSync(join(folder, 'server.ts'), code);
-  await run(`${command('npm install')} --prefer-offline --no-audit`);
+  cpSync('maintainer/deploy/plain-node-app/released-server.ts', join(folder, 'server.ts'));
+  await run('npm install jose@6 zod@4 tsx');
 
   const compilerOptions = {
     strict: true,
@@ -50,12 +46,12 @@ test("lib/apple/ and the manual's server, alone in an empty project", async ({
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   await run(['node', resolve('node_modules/typescript/bin/tsc')]);
 
-  // The one change: the page itself has no setting that could make it trust another issuer.
+  // The one change: the server itself has no setting that could make it trust another issuer.
   edit(join(folder, 'server.ts'), 'origin: APPLE_ORIGIN', `origin: '${apple.origin}'`);
   const APP_URL = `https://localhost:${https.port}`;
   apple.registration.returnUrls.push(`${APP_URL}/callback`);
   const PORT = (https.targetPort = await findPort());
-  const server = start(command('npx'), { env: { ...apple.settings, APP_URL, PORT } });
+  const server = start('npx tsx server.ts', { env: { ...apple.settings, APP_URL, PORT } });
   const site = { url: `http://localhost:${PORT}`, apple };
   const status = () => fetch(site.url).then(({ status }) => status, server.output);
   await expect.poll(status, { timeout: 90_000, intervals: [200] }).toBe(404);

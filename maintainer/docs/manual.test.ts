@@ -22,6 +22,7 @@ const pages = [
   'CHANGELOG.md',
   ...markdownIn('maintainer'),
   'examples/notes/README.md',
+  'examples/existing-app/README.md',
 ];
 const manual = manualPages.map(read).join('\n');
 

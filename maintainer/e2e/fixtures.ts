@@ -1,6 +1,5 @@
-import { createHash, randomBytes } from 'node:crypto';
 import { test as base, expect } from '@playwright/test';
-import { grant } from '@/tests/apple-simulator/authorize';
+import { signInOnIos } from '@/tests/apple-simulator/ios-sheet';
 import { query } from '@/tests/support/database';
 import { PREPARE_TIMEOUT, whilePrepared } from '@/tests/support/prepared';
 import { PERSONAL_DATA, Site } from '@/tests/support/site';
@@ -113,20 +112,7 @@ export async function whileAppleFails(site, outages, run) {
 
 /** What an iOS app would post after Apple's own sheet. */
 export function iosCredential(site, person, clientId = 'com.example.ios') {
-  const nonce = randomBytes(16).toString('hex');
-  const hashed = createHash('sha256').update(nonce).digest('hex');
-  const { code, idToken, user } = grant(
-    site.apple,
-    person,
-    { clientId, nonce: hashed, scopes: ['name', 'email'] },
-    {},
-  );
-  const fullName = user && {
-    givenName: user.name.firstName,
-    middleName: null,
-    familyName: user.name.lastName,
-  };
-  return { identityToken: idToken, authorizationCode: code, nonce, fullName };
+  return signInOnIos(site.apple, person, clientId);
 }
 
 export function postJson(site, path, body) {

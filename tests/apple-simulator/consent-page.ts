@@ -9,6 +9,10 @@ import {
   type World,
 } from './world';
 
+function readRequest(world: World, rawQuery: string): URLSearchParams {
+  return world.acceptsPlus ? new URLSearchParams(rawQuery) : parseQuery(rawQuery);
+}
+
 function firstConsentFields(person: Person, scopes: string[]): string {
   const name = `<fieldset><legend>Name</legend>
     <label>First name <input type="text" name="firstName" value="${text(person.firstName)}"></label>
@@ -20,7 +24,7 @@ function firstConsentFields(person: Person, scopes: string[]): string {
 }
 
 export function showConsent(world: World, url: URL): Response {
-  const query = parseQuery(url.search);
+  const query = readRequest(world, url.search);
   const refusal = findRefusal(world, query);
   if (refusal) return page('Apple would refuse this request', `<p>${text(refusal)}</p>`, 400);
 
@@ -66,7 +70,7 @@ function answerOnce(world: World, form: URLSearchParams, query: URLSearchParams)
 }
 
 export function submitConsent(world: World, form: URLSearchParams): Response {
-  const query = parseQuery(form.get('request') ?? '');
+  const query = readRequest(world, form.get('request') ?? '');
   const fields = answerOnce(world, form, query);
 
   const returnUrl = query.get('redirect_uri') ?? '';
@@ -93,6 +97,8 @@ export function consentForTests(world: World, form: URLSearchParams): Response {
   const person =
     findPersonByEmail(world, email) ??
     addPerson(world, { firstName, lastName, email, isUnlisted: true });
-  const fields = answer(world, parseQuery(request), person, { hideEmail: hideEmail === 'true' });
+  const fields = answer(world, readRequest(world, request), person, {
+    hideEmail: hideEmail === 'true',
+  });
   return Response.json(Object.fromEntries(fields));
 }

@@ -50,6 +50,8 @@ export interface World extends Saved {
   registration: Registration;
   codes: Map<string, IssuedCode>;
   faults: Faults;
+  /** Reads "+" in a request as a space, as Apple's web page does and Safari's sheet does not. */
+  acceptsPlus?: boolean;
   migrationTokens: Map<string, { teamId: string; expiresAt: number }>;
   transfer?: {
     from: Team;

@@ -1,7 +1,9 @@
-// Every way in which a response from Apple can be wrong ends without a session.
-import { afterEach, expect, test } from 'vitest';
+// Every way in which a response from Apple can be wrong ends without a session: in the starter, and in
+// an app that has only lib/apple/.
+import { afterEach, describe, expect, test } from 'vitest';
 import { PERSONAL_DATA } from '../support/site';
 import { site } from './in-process';
+import { folderApp } from './folder-app';
 
 afterEach(() => expect(site.server.output()).not.toMatch(PERSONAL_DATA));
 
@@ -28,78 +30,93 @@ const faults = [
   ['no kid', 'unknown kid', ({ header }) => delete header.kid],
 ];
 
-async function expectRefused(visitor, fields, reason, code = 'invalid_response') {
-  expect(await visitor.finish(fields)).toBe(`/?error=${code}`);
-  expect(site.failures().map((line) => line.reason)).toEqual([reason]);
-  expect(await site.count('Session')).toBe(0);
-  expect(await site.count('AppleGrant')).toBe(0);
-}
+const starter = {
+  visitor: () => site.visitor(),
+  reasons: () => site.failures().map((line) => line.reason),
+  countStored: () => site.count('User'),
+  countSignIns: async () => (await site.count('Session')) + (await site.count('AppleGrant')),
+};
 
-for (const [kind, label, ...own] of [
-  [
-    'browser',
-    'id_token',
-    ['no nonce', 'missing nonce', ({ claims }) => delete claims.nonce],
-    ['no c_hash', 'missing c_hash', ({ claims }) => delete claims.c_hash],
-  ],
-  [
-    'exchanged',
-    'exchanged id_token',
-    ['a wrong at_hash', 'wrong at_hash', ({ claims }) => (claims.at_hash = 'A'.repeat(22))],
-  ],
-]) {
-  for (const [title, reason, tamper] of [...faults, ...own]) {
-    test(`the ${kind} token is refused with ${title}`, async () => {
-      site.apple.faults.tamper = (draft) => draft.kind === kind && tamper(draft);
-      const visitor = site.visitor();
-      await expectRefused(visitor, await visitor.authorize(site.person()), `${label}: ${reason}`);
-      // Nothing is stored, and no code is spent, on the word of a bad first token.
-      if (kind === 'browser') {
-        expect([await site.count('User'), site.apple.calls['/auth/token']]).toEqual([0, undefined]);
-      }
+describe.for([
+  ['the starter', starter],
+  ['lib/apple/ alone', folderApp],
+])('%s', ([, app]) => {
+  async function expectRefused(visitor, fields, reason, code = 'invalid_response') {
+    expect(await visitor.finish(fields)).toBe(`/?error=${code}`);
+    expect(app.reasons()).toEqual([reason]);
+    expect(await app.countSignIns()).toBe(0);
+  }
+
+  for (const [kind, label, ...own] of [
+    [
+      'browser',
+      'id_token',
+      ['no nonce', 'missing nonce', ({ claims }) => delete claims.nonce],
+      ['no c_hash', 'missing c_hash', ({ claims }) => delete claims.c_hash],
+    ],
+    [
+      'exchanged',
+      'exchanged id_token',
+      ['a wrong at_hash', 'wrong at_hash', ({ claims }) => (claims.at_hash = 'A'.repeat(22))],
+    ],
+  ]) {
+    for (const [title, reason, tamper] of [...faults, ...own]) {
+      test(`the ${kind} token is refused with ${title}`, async () => {
+        site.apple.faults.tamper = (draft) => draft.kind === kind && tamper(draft);
+        const visitor = app.visitor();
+        await expectRefused(visitor, await visitor.authorize(site.person()), `${label}: ${reason}`);
+        // Nothing is stored, and no code is spent, on the word of a bad first token.
+        if (kind === 'browser') {
+          expect([await app.countStored(), site.apple.calls['/auth/token']]).toEqual([
+            0,
+            undefined,
+          ]);
+        }
+      });
+    }
+  }
+
+  test('the exchanged token may lack the nonce if the first token had it', async () => {
+    site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && delete claims.nonce;
+    expect(await app.visitor().signIn(site.person())).toBe('/account');
+    expect(await app.countSignIns()).toBeGreaterThan(0);
+  });
+
+  test('the two tokens must agree on sub', async () => {
+    site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && (claims.sub = 'other');
+    const visitor = app.visitor();
+    await expectRefused(
+      visitor,
+      await visitor.authorize(site.person()),
+      'the two tokens disagree on sub',
+    );
+  });
+
+  for (const [title, edit, reason, code] of [
+    [
+      'a wrong state',
+      (fields) => fields.set('state', 'other'),
+      'no attempt matches the state',
+      'expired',
+    ],
+    ['no state', (fields) => fields.delete('state'), 'missing state'],
+    ['a repeated state', (fields) => fields.append('state', fields.get('state')), 'repeated state'],
+    ['no code', (fields) => fields.delete('code'), 'missing code'],
+    ['another code', (fields) => fields.set('code', 'other'), 'id_token: wrong c_hash'],
+    ['no token', (fields) => fields.delete('id_token'), 'missing id_token'],
+    ['a token that is no JWT', (fields) => fields.set('id_token', 'x.y.z'), 'id_token: malformed'],
+  ]) {
+    test(`a callback is refused with ${title}`, async () => {
+      const visitor = app.visitor();
+      const fields = await visitor.authorize(site.person());
+      edit(fields);
+      await expectRefused(visitor, fields, reason, code);
     });
   }
-}
 
-test('the exchanged token may lack the nonce if the first token had it', async () => {
-  site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && delete claims.nonce;
-  expect(await (await site.signedIn()).user()).not.toBeNull();
-});
-
-test('the two tokens must agree on sub', async () => {
-  site.apple.faults.tamper = ({ kind, claims }) => kind === 'exchanged' && (claims.sub = 'other');
-  const visitor = site.visitor();
-  await expectRefused(
-    visitor,
-    await visitor.authorize(site.person()),
-    'the two tokens disagree on sub',
-  );
-});
-
-for (const [title, edit, reason, code] of [
-  [
-    'a wrong state',
-    (fields) => fields.set('state', 'other'),
-    'no attempt matches the state',
-    'expired',
-  ],
-  ['no state', (fields) => fields.delete('state'), 'missing state'],
-  ['a repeated state', (fields) => fields.append('state', fields.get('state')), 'repeated state'],
-  ['no code', (fields) => fields.delete('code'), 'missing code'],
-  ['another code', (fields) => fields.set('code', 'other'), 'id_token: wrong c_hash'],
-  ['no token', (fields) => fields.delete('id_token'), 'missing id_token'],
-  ['a token that is no JWT', (fields) => fields.set('id_token', 'x.y.z'), 'id_token: malformed'],
-]) {
-  test(`a callback is refused with ${title}`, async () => {
-    const visitor = site.visitor();
-    const fields = await visitor.authorize(site.person());
-    edit(fields);
-    await expectRefused(visitor, fields, reason, code);
+  test('in form_post mode, a response in the query signs nobody in', async () => {
+    const visitor = app.visitor();
+    await visitor.fetch(`/api/auth/apple/callback?${await visitor.authorize(site.person())}`);
+    expect(await app.countStored()).toBe(0);
   });
-}
-
-test('in form_post mode, a response in the query signs nobody in', async () => {
-  const visitor = site.visitor();
-  await visitor.fetch(`/api/auth/apple/callback?${await visitor.authorize(site.person())}`);
-  expect(await site.count('User')).toBe(0);
 });

@@ -1,18 +1,4 @@
-# Sign in with Apple on plain Node.js
-
-This page shows how to use the starter's Apple code without Next.js or a database. `lib/apple/` imports
-only jose, zod and Node, so it works in Express, Fastify or any other server. The example below is a
-complete sign-in on `node:http`.
-
-1. Copy `lib/apple/` to the same path in your project, and run `npm install jose@6 zod@4 tsx`.
-2. Save the code below as `server.ts`.
-3. Set `APPLE_CLIENT_ID`, `APPLE_TEAM_ID`, `APPLE_KEY_ID` and `APPLE_PRIVATE_KEY` to the values from
-   [Apple's portal](getting-started.md). Set `APP_URL` to your site's origin, such as `https://example.com`.
-4. In the portal, register that origin followed by `/callback` as a Return URL.
-5. Run `npx tsx server.ts` behind a reverse proxy or a tunnel that serves https, and open `/sign-in`.
-
-```ts
-// server.ts
+// The server that the manual of 1.3.0 gave. Adopters have copies, so its imports must keep working.
 import { createHash, randomUUID } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
@@ -146,14 +132,3 @@ const server = createServer(async (request, response) => {
 });
 
 server.listen(Number(process.env.PORT ?? 3000), 'localhost');
-```
-
-## What a real server adds
-
-- **A session.** Start it at step 5. Identify the user by `sub`, because their email address can change.
-- **A database** for the names, and for `tokens.refresh_token`. When a user deletes their account, pass
-  that token to `revokeRefreshToken()`, from `lib/apple/token-endpoint.ts`.
-- **Several sign-ins at once.** This example has one cookie, so starting a sign-in in a second tab makes
-  the first one fail.
-
-[How it works](how-it-works.md) explains each of the checks.

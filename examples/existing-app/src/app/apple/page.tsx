@@ -1,0 +1,76 @@
+import { type ReactNode, Suspense } from 'react';
+import { buttonImageUrl, type ButtonOptions, buttonTitle } from '@/lib/apple';
+import { getSignedInUser } from '@/lib/demo-session';
+import { continueAsGuest, deleteAccount, signOut } from './actions';
+import { messageFor } from './messages';
+
+interface Props {
+  searchParams: Promise<{ message?: string | string[] }>;
+}
+
+export default function ApplePage({ searchParams }: Props): ReactNode {
+  return (
+    <main style={{ display: 'grid', gap: 16, maxWidth: 480, margin: '48px auto', padding: 16 }}>
+      <Suspense>
+        <Account searchParams={searchParams} />
+      </Suspense>
+    </main>
+  );
+}
+
+async function Account({ searchParams }: Props): Promise<ReactNode> {
+  const { message } = await searchParams;
+  const notice = typeof message === 'string' && <p role="status">{messageFor(message)}</p>;
+  const user = await getSignedInUser();
+
+  if (!user) {
+    return (
+      <>
+        <h1>Sign in</h1>
+        {notice}
+        <AppleButton href="/apple/start" type="sign-in" />
+        <form action={continueAsGuest}>
+          <button>Continue as a guest</button>
+        </form>
+      </>
+    );
+  }
+
+  return (
+    <>
+      <h1>
+        User {user.id}: {user.name ?? 'no name'}
+      </h1>
+      {notice}
+      {user.apple ? (
+        <p>
+          Apple is linked.{' '}
+          {user.apple.canReceiveMail
+            ? `We write to ${user.apple.email}.`
+            : 'We cannot write to you.'}
+        </p>
+      ) : (
+        <AppleButton href={`/apple/start?link=${user.id}`} type="continue" />
+      )}
+      <form action={signOut}>
+        <button>Sign out</button>
+      </form>
+      <form action={deleteAccount}>
+        <input type="hidden" name="account" value={user.id} />
+        <button>Delete my account</button>
+      </form>
+    </>
+  );
+}
+
+/** A plain `<a>`, because `<Link>` would prefetch the route. */
+function AppleButton({ href, type }: { href: string; type: ButtonOptions['type'] }): ReactNode {
+  const options = { type, width: 240, height: 48, scale: 2, border: true, color: 'white' } as const;
+  const image = buttonImageUrl(options, process.env.APPLE_SIMULATOR_URL || undefined);
+  return (
+    <a href={href} aria-label={buttonTitle(options)} style={{ justifySelf: 'start' }}>
+      {/* eslint-disable-next-line @next/next/no-img-element -- Apple serves the image at its final size. */}
+      <img src={image} alt={buttonTitle(options)} width={options.width} height={options.height} />
+    </a>
+  );
+}

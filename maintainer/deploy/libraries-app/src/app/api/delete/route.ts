@@ -1,0 +1,6 @@
+import { auth, deleteUser } from '@/auth';
+
+export async function POST() {
+  await deleteUser((await auth())!.user!.id!);
+  return new Response();
+}

@@ -1,0 +1,156 @@
+// lib/apple/ as an app with its own users calls it. refusals.test.ts has the responses that it refuses.
+import { decodeJwt } from 'jose';
+import { expect, test } from 'vitest';
+import { site } from './in-process';
+import { createAppleSignIn, Failure } from '@/lib/apple';
+import { signInOnIos } from '../apple-simulator/ios-sheet';
+import { signToken } from '../apple-simulator/jwt';
+import { folderApp as app } from './folder-app';
+
+const SAM = { firstName: 'Sam', middleName: null, lastName: 'Sample' };
+const withOptions = (changes) => createAppleSignIn({ ...app.options, ...changes });
+const get = (headers) => new Request(app.options.redirectUri, { headers });
+const post = (body) => new Request(app.options.redirectUri, { method: 'POST', body });
+
+test('a sign-in gives the person and the data, and the name only at first', async () => {
+  const person = site.person();
+  const visitor = app.visitor();
+  await visitor.signIn(person, { path: '/start?data=orders' });
+  await visitor.signIn(person);
+  expect(app.people[0]).toEqual({
+    sub: person.sub,
+    email: 'sam@example.com',
+    emailVerified: true,
+    isPrivateEmail: false,
+    name: SAM,
+    clientId: 'com.example.web',
+    refreshToken: Object.keys(site.apple.refreshTokens)[0],
+    data: 'orders',
+  });
+  expect(app.people[1]).toMatchObject({ sub: person.sub, name: undefined, data: undefined });
+  expect(visitor.cookies.size).toBe(0);
+});
+
+test('each tab keeps its own data, and a response works once, in its own browser', async () => {
+  const visitor = app.visitor();
+  const first = await visitor.authorize(site.person(), { path: '/start?data=first' });
+  const second = await visitor.authorize(site.person(), { path: '/start?data=second' });
+  const copy = visitor.copy();
+  expect(await app.visitor().finish(first)).toBe('/?error=expired');
+  await visitor.finish(second);
+  await visitor.finish(first);
+  expect(await visitor.finish(first)).toBe('/?error=expired');
+  expect(await copy.finish(first)).toBe('/?error=invalid_response&data=first');
+  expect(app.people.map(({ data }) => data)).toEqual(['second', 'first']);
+});
+
+test('a cancel reaches onFailure with the data', async () => {
+  const outcome = await app.visitor().signIn(undefined, { path: '/start?data=orders' });
+  expect(outcome).toBe('/?error=cancelled&data=orders');
+});
+
+test('the name is saved although the code exchange fails', async () => {
+  const person = site.person();
+  site.apple.faults.outages = { '/auth/token': 503 };
+  expect(await app.visitor().signIn(person)).toBe('/?error=apple_unavailable');
+  expect(app.names.get(person.sub)).toEqual(SAM);
+});
+
+test('if saveName throws, nobody signs in, and the next sign-in brings the name', async () => {
+  const person = site.person();
+  const visitor = app.visitor();
+  app.apple = withOptions({ saveName: () => Promise.reject(new Error('Sam Sample')) });
+  expect(await visitor.signIn(person)).toBe('/?error=unavailable');
+  expect([app.people, site.server.output().includes('Sample')]).toEqual([[], false]);
+  app.apple = withOptions({});
+  await visitor.signIn(person);
+  expect(app.names.get(person.sub)).toEqual(SAM);
+});
+
+test("a handler's 307 becomes a 303, so that Apple's form is not posted again", async () => {
+  app.handlers.onSuccess = () => Response.redirect('https://example.com/orders', 307);
+  expect(await app.visitor().signIn(site.person())).toBe('https://example.com/orders');
+});
+
+test.for([
+  ['clientId', undefined],
+  ['teamId', 'short'],
+  ['keyId', 7],
+  ['privateKey', 'AuthKey_ABC.p8'],
+  ['redirectUri', undefined],
+  ['redirectUri', 'http://example.com/callback'],
+  ['secret', 'short'],
+  ['secret', undefined],
+  ['bundleIds', 'com.example.ios'],
+  ['simulatorUrl', 'https://example.com'],
+  ['saveName', undefined],
+  ['clientID', 'com.example.web'],
+])('the error names the option %s when it is %j', async ([name, value]) => {
+  await expect(withOptions({ [name]: value }).start(get())).rejects.toThrow(`option ${name}`);
+});
+
+test('a public site cannot trust the simulator', async () => {
+  const apple = withOptions({ redirectUri: 'https://example.com/callback' });
+  await expect(apple.verifyNotification(post('{}'))).rejects.toThrow('option simulatorUrl');
+});
+
+test('a misspelled key, and a handler that returns no response, are named', async () => {
+  await expect(app.apple.start(get(), { linkTo: 1 })).rejects.toThrow('must be { data }');
+  await expect(app.apple.callback(post(''), { onFailure() {} })).rejects.toThrow('onSuccess');
+  const handlers = { onSuccess() {}, onFailure() {} };
+  await expect(app.apple.callback(post(''), handlers)).rejects.toThrow('onFailure must return');
+});
+
+test('a prefetch and long data start no attempt', async () => {
+  for (const response of [
+    await app.apple.start(get({ 'sec-purpose': 'prefetch' })),
+    await app.apple.start(get(), { data: 'x'.repeat(1025) }),
+  ]) {
+    expect([response.status, response.headers.getSetCookie()]).toEqual([400, []]);
+  }
+});
+
+test('every body has the limit of the starter', async () => {
+  const long = 'x'.repeat(65_537);
+  const response = await app.apple.callback(post(long), app.handlers);
+  expect(response.headers.get('location')).toBe('/?error=body_too_large');
+  const tooLarge = { code: 'body_too_large', status: 413 };
+  await expect(app.apple.verifyNotification(post(long))).rejects.toMatchObject(tooLarge);
+  await expect(app.apple.verifyNative(post(long))).rejects.toMatchObject(tooLarge);
+  await expect(app.apple.verifyNative({ nonce: long })).rejects.toMatchObject(tooLarge);
+});
+
+test('an iOS credential works once, and its token can be revoked', async () => {
+  const person = site.person();
+  const credential = signInOnIos(site.apple, person, 'com.example.ios');
+  const verified = await app.apple.verifyNative(credential);
+  expect(verified).toMatchObject({ sub: person.sub, name: SAM, clientId: 'com.example.ios' });
+  expect(app.names.get(person.sub)).toEqual(SAM);
+  const replay = app.apple.verifyNative(post(JSON.stringify(credential)));
+  await expect(replay).rejects.toMatchObject({ code: 'invalid_grant' });
+  await expect(app.apple.verifyNative(null)).rejects.toMatchObject({ code: 'invalid_request' });
+
+  await app.apple.revoke(verified);
+  expect(person.consent).toBeUndefined();
+  await expect(app.apple.revoke({ refreshToken: null })).rejects.toBeInstanceOf(Failure);
+});
+
+test('a notification is returned, ignored or refused', async () => {
+  const time = new Date();
+  function notify(type, aud = 'com.example.web') {
+    const events = JSON.stringify({ type, sub: 'sub', event_time: time.getTime() });
+    const payload = signToken(site.apple, 'notification', { aud, events });
+    return app.apple.verifyNotification(post(JSON.stringify({ payload })));
+  }
+  expect(await notify('consent-revoked')).toEqual({ type: 'consent-revoked', sub: 'sub', time });
+  expect(await notify('something-new')).toBeNull();
+  await expect(notify('account-deleted', 'com.other')).rejects.toMatchObject({ status: 400 });
+});
+
+test("the client secret lasts for 180 days, and needs only the portal's values", async () => {
+  const { clientId, teamId, keyId, privateKey } = app.options;
+  const secret = await createAppleSignIn({ clientId, teamId, keyId, privateKey }).clientSecret();
+  const { exp, aud } = decodeJwt(secret);
+  expect((exp - Date.now() / 1000) / 86_400).toBeCloseTo(180, 1);
+  expect(aud).toBe('https://appleid.apple.com');
+});
