@@ -1,25 +1,13 @@
-import { withSentryConfig } from '@sentry/nextjs/config';
 import type { NextConfig } from 'next';
-import createNextIntlPlugin from 'next-intl/plugin';
 import { withAuth } from './lib/next/with-auth';
 
 const nextConfig: NextConfig = {
+  // No other site may show our pages in a frame, which prevents clickjacking.
   headers: async () => [
-    {
-      source: '/:page(login|settings|admin)/:rest*',
-      headers: [{ key: 'X-Frame-Options', value: 'DENY' }],
-    },
+    { source: '/:path*', headers: [{ key: 'X-Frame-Options', value: 'DENY' }] },
   ],
+  // The settings page takes the place of the starter's account page.
+  redirects: async () => [{ source: '/account', destination: '/settings', permanent: false }],
 };
 
-const withNextIntl = createNextIntlPlugin();
-
-export default withSentryConfig(
-  withNextIntl(withAuth(nextConfig, { cacheable: ['/api/prices'] })),
-  // With these options, a build sends Sentry no telemetry, source maps or release.
-  {
-    telemetry: false,
-    sourcemaps: { upload: false, injectDebugIds: false },
-    useRunAfterProductionCompileHook: false,
-  },
-);
+export default withAuth(nextConfig);

@@ -3,6 +3,7 @@ import { unstable_rethrow } from 'next/navigation';
 import * as z from 'zod';
 import type { OtherIdentity } from '@/lib/account/identity';
 import { approveAndCommit } from '@/lib/account/sign-in';
+import { ATTEMPT_LIFETIME } from '@/lib/apple/attempt';
 import { refusePrefetch } from '@/lib/apple/prefetch';
 import { Failure, toFailure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
@@ -105,6 +106,20 @@ function parseBeginning(result: unknown): z.infer<typeof beginningSchema> {
     throw new Failure('misconfigured', `data is over ${MAX_DATA_BYTES} bytes of JSON`);
   }
   return beginning;
+}
+
+/**
+ * The purpose of this browser's attempt with that `state`, or null if it has none that can still finish.
+ * Ask before you do something costly for an attempt, such as sending a code. It also works in a page.
+ */
+export async function getAttemptPurpose(
+  method: string,
+  state: unknown,
+): Promise<AttemptPurpose | null> {
+  checkMethodIsListed(method);
+  const attempt = typeof state === 'string' ? await findAttempt(state, method) : undefined;
+  const isLive = attempt && Date.now() - attempt.startedAt <= ATTEMPT_LIFETIME;
+  return isLive ? attempt.target.purpose : null;
 }
 
 /**

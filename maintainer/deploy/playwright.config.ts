@@ -1,7 +1,12 @@
 import { defineConfig } from '@playwright/test';
 import { playwrightBase } from '@/tests/support/playwright-base';
 
-const LONG = ['example.spec.ts', 'product.spec.ts', 'under-strain.spec.ts'];
+const LONG = [
+  'released-example.spec.ts',
+  'example.spec.ts',
+  'product.spec.ts',
+  'under-strain.spec.ts',
+];
 
 export default defineConfig(playwrightBase, {
   testMatch: '*.spec.ts',

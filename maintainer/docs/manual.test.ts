@@ -53,14 +53,14 @@ test('each public export has a doc comment', () => {
   expect(undocumented.map(({ name }) => name)).toEqual([]);
 }, 120_000);
 
-test('every key of the auth config is in its file, in the reference and in the example', () => {
+test('every key of the auth config is in its file, in the reference and in a tested product', () => {
   const [, body] = /interface AuthConfig \{([^]*?)\n\}/.exec(read('lib/rules.ts'));
   const keys = [...body.matchAll(/^ {2}(\w+)\?/gm)].map(([, key]) => key);
   expect(keys.length).toBeGreaterThan(10);
   for (const key of keys) {
     expect(read('lib/auth.config.ts')).toMatch(new RegExp(`^  (// )?(async )?${key}[:(]`, 'm'));
     expect(read('docs/customizing.md')).toMatch(new RegExp(`^(\\| )?\`${key}[\`(]`, 'm'));
-    expect(read('examples/notes/lib/auth.config.ts')).toMatch(
+    expect(read('maintainer/deploy/notes-app/lib/auth.config.ts')).toMatch(
       new RegExp(`^  (async )?${key}\\b`, 'm'),
     );
   }

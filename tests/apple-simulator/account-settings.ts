@@ -1,10 +1,10 @@
 import { hiddenInputs, page, text } from './html';
 import { signToken } from './jwt';
 import {
-  addPerson,
   findPerson,
   killTokens,
   listPeople,
+  newSub,
   type Person,
   randomHex,
   sharedEmail,
@@ -68,8 +68,10 @@ export async function act(world: World, person: Person, action: Action): Promise
   if (action === 'stop-using') return notify(world, 'consent-revoked', person);
 
   // A new Apple Account takes the place, so that the list never runs out.
-  delete world.people[person.sub];
-  addPerson(world, { firstName, lastName, email });
+  const successor = { sub: newSub(), firstName, lastName, email };
+  const people = Object.values(world.people).map((each) => (each === person ? successor : each));
+  world.people = Object.fromEntries(people.map((each) => [each.sub, each]));
+  world.save();
   return consent ? notify(world, 'account-deleted', person) : 'Deleted. The app was not in use.';
 }
 

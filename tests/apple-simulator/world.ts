@@ -102,8 +102,12 @@ export function newSigningKey(): Saved['signingKeys'][number] {
   return { kid: randomHex(5), pem: privateKey.export({ type: 'pkcs8', format: 'pem' }).toString() };
 }
 
+export function newSub(): string {
+  return `001234.${randomHex(16)}.0123`;
+}
+
 export function addPerson(world: World, details: Omit<Person, 'sub'>): Person {
-  const person = { sub: `001234.${randomHex(16)}.0123`, ...details };
+  const person = { sub: newSub(), ...details };
   world.people[person.sub] = person;
   world.save();
   return person;

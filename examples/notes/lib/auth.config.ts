@@ -1,66 +1,36 @@
-import * as Sentry from '@sentry/nextjs';
-import { getMessages } from 'next-intl/server';
-import { db } from '@/lib/db';
+import { allowSignIn, spendInvitation } from '@/lib/admission';
 import type { AuthConfig } from '@/lib/rules';
-import { findInvite, join } from '@/lib/teams';
 
-const DAY = 24 * 60 * 60;
+const hasGoogle = process.env.GOOGLE_CLIENT_ID && process.env.GOOGLE_CLIENT_SECRET;
 
 export default {
-  signInPath: '/login',
   afterSignIn: '/notes',
   afterSignUp: '/welcome',
+  userFields: ['isAdmin', 'isBanned', 'termsAcceptedAt'] as const,
 
   methods: [
-    { id: 'google', label: 'Google', path: '/api/auth/google' },
+    ...(hasGoogle ? [{ id: 'google', label: 'Google', path: '/api/auth/google' } as const] : []),
     { id: 'email', label: 'Email', path: '/api/auth/email' },
     { id: 'passkey', label: 'Passkey', path: '/api/auth/passkey' },
   ],
 
-  session: { maxAge: 365 * DAY, idleTimeout: 30 * DAY },
+  messages: () => ({
+    signInIntro: 'Keep your notes in one private place.',
+    signInEmailNote: 'With Apple, you choose whether to share or hide your email.',
+  }),
 
-  userFields: ['role'] as const,
+  allowSignIn,
 
-  messages: async () => (await getMessages()).auth,
-
-  allowedHosts: ['https://widgets.example.com'],
-
-  // Staff can sign up with their example.com address. Everyone else needs an invitation.
-  async allowSignIn({ userId, method, email, emailVerified, returnTo }) {
-    if (userId) return (await db().user.count({ where: { id: userId, isBanned: true } })) === 0;
-    if (method === 'passkey') return false;
-    if (await findInvite(db(), returnTo)) return true;
-    if (!email || !emailVerified) return false;
-    if (email.endsWith('@example.com')) return true;
-    return (await db().invitation.count({ where: { email } })) > 0;
-  },
-
-  async onSignUp(tx, user, { returnTo }) {
-    await tx.note.create({ data: { userId: user.id, text: `Hello, ${user.name ?? 'there'}` } });
-    await tx.job.create({ data: { type: 'send_welcome_email', targetId: user.id } });
-    await join(tx, user.id, returnTo);
-  },
+  onSignUp: (tx, user, { returnTo }) => spendInvitation(tx, user, returnTo),
 
   async allowDelete(tx, userId) {
-    const team = await tx.team.findFirst({ where: { ownerId: userId } });
-    return team ? `Hand ${team.name} over first.` : true;
-  },
-
-  async onDelete(tx, userId) {
-    const user = await tx.user.findUniqueOrThrow({ where: { id: userId } });
-    if (user.email && user.emailVerified) {
-      await tx.invitation.deleteMany({ where: { email: user.email } });
-    }
-    if (user.subscriptionId) {
-      await tx.job.create({ data: { type: 'cancel_subscription', targetId: user.subscriptionId } });
-    }
-  },
-
-  async onEvent({ type, userId, method, by }) {
-    await db().auditEvent.create({ data: { type, userId, method, by } });
-  },
-
-  onError(error, { event, code }) {
-    Sentry.captureException(error, { tags: { event, code } });
+    const { isAdmin, isBanned } = await tx.user.findUniqueOrThrow({ where: { id: userId } });
+    // They could sign up again afterwards.
+    if (isBanned) return false;
+    if (!isAdmin) return true;
+    // Two admins who leave at the same moment take turns here.
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('admins'))`;
+    const admins = await tx.user.count({ where: { isAdmin: true } });
+    return admins > 1 || 'You are the only admin, so your account cannot be deleted.';
   },
 } satisfies AuthConfig;

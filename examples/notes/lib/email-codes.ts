@@ -1,69 +1,143 @@
-// One-time codes. Each belongs to one attempt, so it works only in the browser that asked for it.
-import { randomInt, scrypt } from 'node:crypto';
-import { promisify } from 'node:util';
-import * as z from 'zod';
-import { db } from '@/lib/db';
+// One-time codes. Each belongs to one attempt and one email address, and works only with both.
+import { createHmac, randomInt } from 'node:crypto';
+import { getClientAddress } from '@/lib/auth';
+import { db, type Transaction } from '@/lib/db';
+import { sendMail } from '@/lib/mail';
 
 const DIGITS = 8;
 const MAX_GUESSES = 5;
-const MAX_CODES_PER_ADDRESS_PER_HOUR = 5;
-/** This caps the mail that strangers can make you send. Raise it as your product grows. */
-const MAX_CODES_PER_HOUR = 500;
 
-const MINUTE = 60_000;
+/** Codes in an hour. The last limit caps the mail that strangers can make you send, so raise it as you grow. */
+const MAX_PER_MAILBOX = 5;
+const MAX_PER_CLIENT = 20;
+const MAX_PER_SITE = 500;
+
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
 const LIFETIME = 10 * MINUTE;
+const RESEND_DELAY = 30 * SECOND;
+const DOUBLE_CLICK = 10 * SECOND;
 
-/** The attempt's `state` comes back from the browser, so check it before it reaches a query. */
-export const stateField = z.string().regex(/^[\w.-]{1,500}$/);
-
-/** A fast hash would not protect a code from someone who can read the table, as codes are short. */
-async function hashCode(code: string, state: string): Promise<string> {
-  const hash = await promisify<string, string, number, Buffer>(scrypt)(code, state, 32);
-  return hash.toString('base64url');
+function fromNow(milliseconds: number): Date {
+  return new Date(Date.now() + milliseconds);
 }
 
-/** Returns a new code, which replaces the attempt's earlier one, or null if a limit is reached. */
-export async function createCode(state: string, email: string): Promise<string | null> {
-  const code = String(randomInt(10 ** DIGITS)).padStart(DIGITS, '0');
-  const codeHash = await hashCode(code, state);
+/** Codes and addresses are easy to guess, so a hash without a key would not hide them. */
+function keyedHash(...parts: string[]): string {
+  const key = process.env.AUTH_SECRET;
+  if (!key) throw new Error('AUTH_SECRET is not set.');
+  return createHmac('sha256', key)
+    .update(JSON.stringify(['email code', ...parts]))
+    .digest('base64url');
+}
+
+/** Many addresses reach one mailbox: sam+shop@example.com, or s.am@gmail.com. */
+function mailboxOf(email: string): string {
+  const [name = '', domain] = email.replace(/\+.*@/, '@').split('@');
+  return `${domain === 'gmail.com' ? name.replaceAll('.', '') : name}@${domain}`;
+}
+
+async function isOverALimit(
+  tx: Transaction,
+  mailboxHash: string,
+  clientHash: string,
+): Promise<boolean> {
+  await tx.emailCode.deleteMany({ where: { countsUntil: { lt: new Date() } } });
+  return (
+    (await tx.emailCode.count({ where: { clientHash } })) >= MAX_PER_CLIENT ||
+    (await tx.emailCode.count({ where: { mailboxHash } })) >= MAX_PER_MAILBOX ||
+    (await tx.emailCode.count({ where: { mailboxHash: { not: null } } })) >= MAX_PER_SITE
+  );
+}
+
+/** Stores the code and returns its row's ID, unless there is a reason not to send one. */
+async function reserve(
+  state: string,
+  email: string,
+  code: string,
+): Promise<bigint | 'just_sent' | 'too_many'> {
+  const mailboxHash = keyedHash(mailboxOf(email));
+  const clientHash = keyedHash(await getClientAddress());
+  const requestHash = keyedHash(state, email);
 
   return db().$transaction(async (tx) => {
     // Concurrent requests take turns here. Otherwise they would all count the same rows.
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('EmailCode'))`;
+    const latest = await tx.emailCode.findFirst({
+      where: { state, mailboxHash: { not: null } },
+      orderBy: { id: 'desc' },
+    });
+    if (latest?.requestHash === requestHash && latest.createdAt > fromNow(-RESEND_DELAY))
+      return 'just_sent';
+    if (await isOverALimit(tx, mailboxHash, clientHash)) return 'too_many';
 
-    const anHourAgo = new Date(Date.now() - 60 * MINUTE);
-    await tx.emailCode.deleteMany({ where: { createdAt: { lt: anHourAgo } } });
-    const sentToAddress = await tx.emailCode.count({ where: { email } });
-    if (sentToAddress >= MAX_CODES_PER_ADDRESS_PER_HOUR) return null;
-    if ((await tx.emailCode.count()) >= MAX_CODES_PER_HOUR) return null;
-
-    await tx.emailCode.updateMany({ where: { state }, data: { guessesLeft: 0 } });
-    await tx.emailCode.create({ data: { state, email, codeHash, guessesLeft: MAX_GUESSES } });
-    return code;
+    const { id } = await tx.emailCode.create({
+      data: {
+        state,
+        requestHash,
+        codeHash: keyedHash(state, email, code),
+        guessesLeft: MAX_GUESSES,
+        validUntil: fromNow(LIFETIME),
+        mailboxHash,
+        clientHash,
+        countsUntil: fromNow(60 * MINUTE),
+      },
+    });
+    return id;
   });
 }
 
-/** Says where this attempt's latest code was sent, if it has one. */
-export function findLatestCode(state: string): Promise<{ id: bigint; email: string } | null> {
-  return db().emailCode.findFirst({
-    where: { state },
+/** Mails a code, which replaces the attempt's earlier one. A repeat within 30 seconds sends no second code. */
+export async function mailCode(
+  state: string,
+  email: string,
+  appName: string,
+): Promise<'sent' | 'too_many' | 'not_sent'> {
+  const code = String(randomInt(10 ** DIGITS)).padStart(DIGITS, '0');
+  const id = await reserve(state, email, code);
+  if (id === 'too_many') return id;
+  if (id === 'just_sent') return 'sent';
+
+  try {
+    await sendMail({
+      to: email,
+      subject: `${code} is your code for ${appName}`,
+      text: `Enter ${code} within 10 minutes. Give it to nobody. If you did not ask for it, ignore it.`,
+    });
+    return 'sent';
+  } catch (error) {
+    // The error's message can hold the address.
+    console.error('A sign-in code could not be sent:', (error as { code?: string }).code);
+    // This uses up none of the mailbox's codes. It counts against the client for a minute, to stop a flood.
+    await db().emailCode.update({
+      where: { id },
+      data: { mailboxHash: null, countsUntil: fromNow(MINUTE) },
+    });
+    return 'not_sent';
+  }
+}
+
+/** Whether this is the attempt's latest code, and was sent to this address. Each call spends a guess. */
+export async function redeemCode(state: string, email: string, code: string): Promise<boolean> {
+  const latest = await db().emailCode.findFirst({
+    where: { state, mailboxHash: { not: null } },
     orderBy: { id: 'desc' },
-    select: { id: true, email: true },
   });
-}
+  if (!latest) return false;
 
-/** Returns the email address that the code was sent to, or null. A code succeeds only once. */
-export async function redeemCode(state: string, code: string): Promise<string | null> {
   // One UPDATE checks and spends the guess, so concurrent requests get no extra guesses.
-  const [row] = await db().emailCode.updateManyAndReturn({
-    where: { state, guessesLeft: { gt: 0 }, createdAt: { gt: new Date(Date.now() - LIFETIME) } },
+  const { id } = latest;
+  const { count } = await db().emailCode.updateMany({
+    where: { id, guessesLeft: { gt: 0 }, validUntil: { gt: new Date() } },
     data: { guessesLeft: { decrement: 1 } },
   });
-  if (!row) return null;
+  if (count === 0 || latest.codeHash !== keyedHash(state, email, code)) return false;
 
-  const { count } = await db().emailCode.updateMany({
-    where: { id: row.id, codeHash: await hashCode(code, state), isUsed: false },
-    data: { isUsed: true },
+  // The code stays valid just long enough for the second click of a double click.
+  const validUntil = fromNow(DOUBLE_CLICK);
+  await db().emailCode.updateMany({
+    where: { id, validUntil: { gt: validUntil } },
+    data: { validUntil },
   });
-  return count === 1 ? row.email : null;
+  return true;
 }

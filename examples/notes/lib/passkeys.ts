@@ -1,109 +1,117 @@
-// The server's side of WebAuthn. All of a user's passkeys share one subject, which is the user's ID.
+// The server's side of WebAuthn. A user has one identity for each method, so their passkeys share one subject.
+import { randomUUID } from 'node:crypto';
 import * as webauthn from '@simplewebauthn/server';
 import * as z from 'zod';
 import { absoluteUrl, type User } from '@/lib/auth';
 import { db } from '@/lib/db';
 
-const CHALLENGE_LIFETIME = 5 * 60_000;
+const MINUTE = 60_000;
+const CHALLENGE_LIFETIME = 5 * MINUTE;
 
 /** A passkey belongs to one host name. It stops working if you move to another. */
-function relyingParty(): { id: string; origin: string } {
+function relyingParty(): { expectedRPID: string; expectedOrigin: string } {
   const { hostname, origin } = new URL(absoluteUrl('/'));
-  return { id: hostname, origin };
+  return { expectedRPID: hostname, expectedOrigin: origin };
 }
 
-async function saveChallenge(challenge: string, state: string): Promise<void> {
-  const expiresAt = new Date(Date.now() + CHALLENGE_LIFETIME);
+async function saveChallenge(state: string, challenge: string): Promise<void> {
+  const row = { state, challenge, expiresAt: new Date(Date.now() + CHALLENGE_LIFETIME) };
   await db().passkeyChallenge.deleteMany({ where: { expiresAt: { lt: new Date() } } });
-  await db().passkeyChallenge.create({ data: { challenge, state, expiresAt } });
+  await db().passkeyChallenge.upsert({ where: { state }, create: row, update: row });
 }
 
-/** Expires the attempt's challenges, so that nobody can replay a response. Returns a test for them. */
-async function takeChallenges(state: string): Promise<(challenge: string) => boolean> {
-  const rows = await db().passkeyChallenge.updateManyAndReturn({
+/** Expires the attempt's challenge, so that nobody can replay a response. Returns a test for it. */
+async function takeChallenge(state: string): Promise<(challenge: string) => boolean> {
+  const [row] = await db().passkeyChallenge.updateManyAndReturn({
     where: { state, expiresAt: { gt: new Date() } },
     data: { expiresAt: new Date(0) },
   });
-  return (challenge) => rows.some((row) => row.challenge === challenge);
+  return (challenge) => row?.challenge === challenge;
+}
+
+async function findLinkedSubject(userId: string): Promise<string | undefined> {
+  const linked = await db().signInMethod.findUnique({
+    where: { userId_method: { userId, method: 'passkey' } },
+  });
+  return linked?.subject;
 }
 
 export async function createRegistrationOptions(
   state: string,
   user: User,
+  appName: string,
 ): Promise<webauthn.PublicKeyCredentialCreationOptionsJSON> {
-  const existing = await db().passkey.findMany({ where: { subject: user.id } });
+  const subject = await findLinkedSubject(user.id);
+  const existing = subject
+    ? await db().passkey.findMany({ where: { userId: user.id, subject } })
+    : [];
   const options = await webauthn.generateRegistrationOptions({
-    rpName: 'Notes',
-    rpID: relyingParty().id,
+    rpName: appName,
+    rpID: relyingParty().expectedRPID,
     userID: new TextEncoder().encode(user.id),
     userName: user.email ?? user.name ?? 'Your account',
     excludeCredentials: existing.map(({ id }) => ({ id })),
     authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
   });
-  await saveChallenge(options.challenge, state);
+  await saveChallenge(state, options.challenge);
   return options;
 }
 
-/** Returns the new passkey, or null if the response is not valid. It does not store the passkey. */
-export async function verifyRegistration(
+/**
+ * Verifies and stores a new passkey, and returns the subject to link, or null. The passkey is stored before
+ * the link, so that a user never has the method without a passkey.
+ */
+export async function registerPasskey(
   state: string,
+  userId: string,
   response: webauthn.RegistrationResponseJSON,
-): Promise<webauthn.WebAuthnCredential | null> {
-  const { id, origin } = relyingParty();
-  const expectedChallenge = await takeChallenges(state);
+): Promise<string | null> {
+  const expectedChallenge = await takeChallenge(state);
   // The library throws for most invalid responses.
   const result = await webauthn
-    .verifyRegistrationResponse({
-      response,
-      expectedChallenge,
-      expectedOrigin: origin,
-      expectedRPID: id,
-    })
+    .verifyRegistrationResponse({ response, expectedChallenge, ...relyingParty() })
     .catch(() => null);
   if (!result?.verified) return null;
 
-  const { credential } = result.registrationInfo;
-  const isTaken = (await db().passkey.count({ where: { id: credential.id } })) > 0;
-  return isTaken ? null : credential;
-}
+  // A new subject each time that the method is linked keeps the passkeys of an earlier link dead.
+  const subject = (await findLinkedSubject(userId)) ?? randomUUID();
+  const anHourAgo = new Date(Date.now() - 60 * MINUTE);
+  await db().passkey.deleteMany({
+    where: { userId, subject: { not: subject }, createdAt: { lt: anHourAgo } },
+  });
 
-export async function savePasskey(
-  subject: string,
-  { id, publicKey, counter }: webauthn.WebAuthnCredential,
-): Promise<void> {
-  await db().passkey.create({ data: { id, publicKey, counter, method: 'passkey', subject } });
+  const { id, publicKey, counter } = result.registrationInfo.credential;
+  const { count } = await db().passkey.createMany({
+    data: { id, publicKey, counter, subject, userId },
+    skipDuplicates: true,
+  });
+  return count === 1 ? subject : null;
 }
 
 export async function createAuthenticationOptions(
   state: string,
 ): Promise<webauthn.PublicKeyCredentialRequestOptionsJSON> {
   const options = await webauthn.generateAuthenticationOptions({
-    rpID: relyingParty().id,
+    rpID: relyingParty().expectedRPID,
     userVerification: 'required',
   });
-  await saveChallenge(options.challenge, state);
+  await saveChallenge(state, options.challenge);
   return options;
 }
 
-/** Returns the passkey's subject, or null if the passkey is unknown or the response is not valid. */
-export async function verifyAuthentication(
+/** Returns the passkey's subject, or null if the passkey is unknown or unlinked, or the response is not valid. */
+export async function verifyPasskey(
   state: string,
   response: webauthn.AuthenticationResponseJSON,
 ): Promise<string | null> {
-  const { id, origin } = relyingParty();
-  const expectedChallenge = await takeChallenges(state);
-  const credentialId = z.object({ id: z.base64url() }).safeParse(response).data?.id;
-  const passkey = credentialId && (await db().passkey.findUnique({ where: { id: credentialId } }));
-  if (!passkey) return null;
+  const expectedChallenge = await takeChallenge(state);
+  const id = z.object({ id: z.base64url() }).safeParse(response).data?.id;
+  const passkey = id && (await db().passkey.findUnique({ where: { id } }));
+  if (!passkey || passkey.subject !== (await findLinkedSubject(passkey.userId))) return null;
 
+  const credential = { ...passkey, counter: Number(passkey.counter) };
   const result = await webauthn
-    .verifyAuthenticationResponse({
-      response,
-      expectedChallenge,
-      expectedOrigin: origin,
-      expectedRPID: id,
-      credential: { ...passkey, counter: Number(passkey.counter) },
-    })
+    .verifyAuthenticationResponse({ response, expectedChallenge, credential, ...relyingParty() })
     .catch(() => null);
   if (!result?.verified) return null;
 

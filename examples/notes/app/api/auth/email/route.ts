@@ -1,8 +1,8 @@
 import { startAttempt } from '@/lib/auth';
 
 function start(request: Request): Promise<Response> {
-  return startAttempt('email', request, async ({ state }) => ({
-    url: `/login/email?${new URLSearchParams({ state })}`,
+  return startAttempt('email', request, ({ state }) => ({
+    url: `/email-code?${new URLSearchParams({ state })}`,
   }));
 }
 

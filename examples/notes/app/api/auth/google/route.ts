@@ -1,4 +1,5 @@
 // Sign in with Google, by OpenID Connect. The same route starts an attempt and receives the result.
+import { notFound } from 'next/navigation';
 import * as oidc from 'openid-client';
 import * as z from 'zod';
 import { absoluteUrl, finishAttempt, startAttempt } from '@/lib/auth';
@@ -19,12 +20,15 @@ const idTokenClaims = z.object({
   family_name: z.string().optional(),
 });
 
+const { GOOGLE_CLIENT_ID = '', GOOGLE_CLIENT_SECRET, GOOGLE_ISSUER } = process.env;
+
+/** Without these variables, the auth config does not list the method. */
+function requireConfigured(): void {
+  if (!GOOGLE_CLIENT_ID || !GOOGLE_CLIENT_SECRET) notFound();
+}
+
 function discoverGoogle(): Promise<oidc.Configuration> {
-  const { GOOGLE_CLIENT_ID, GOOGLE_CLIENT_SECRET, GOOGLE_ISSUER } = process.env;
-  if (!GOOGLE_CLIENT_ID || !GOOGLE_CLIENT_SECRET) {
-    throw new Error('Set GOOGLE_CLIENT_ID and GOOGLE_CLIENT_SECRET.');
-  }
-  const issuer = new URL(GOOGLE_ISSUER ?? 'https://accounts.google.com');
+  const issuer = new URL(GOOGLE_ISSUER || 'https://accounts.google.com');
   // This makes openid-client check the ID token's signature.
   const execute = [oidc.enableNonRepudiationChecks];
   // A provider that runs on your own computer has no TLS certificate.
@@ -42,6 +46,7 @@ function isEmailVerified(claims: z.infer<typeof idTokenClaims>): boolean {
 }
 
 function start(request: Request): Promise<Response> {
+  requireConfigured();
   return startAttempt('google', request, async ({ state }) => {
     const nonce = oidc.randomNonce();
     const verifier = oidc.randomPKCECodeVerifier();
@@ -65,6 +70,7 @@ export async function GET(request: Request): Promise<Response> {
   const query = new URL(request.url).searchParams;
   const state = query.get('state');
   if (!state) return start(request);
+  requireConfigured();
 
   const { redirectTo } = await finishAttempt<AttemptData>('google', state, async ({ data }) => {
     if (query.get('error') === 'access_denied') return { error: 'cancelled' };

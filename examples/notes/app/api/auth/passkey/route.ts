@@ -1,8 +1,8 @@
 import { startAttempt } from '@/lib/auth';
 
 function start(request: Request): Promise<Response> {
-  return startAttempt('passkey', request, async ({ state, purpose }) => ({
-    url: `/login/passkey?${new URLSearchParams({ state, purpose })}`,
+  return startAttempt('passkey', request, ({ state }) => ({
+    url: `/passkey?${new URLSearchParams({ state })}`,
   }));
 }
 

@@ -1,10 +1,12 @@
+// notes-app/ is the example of 1.3.0, unchanged. Adopters have copies of it, which must keep working. It also
+// has the probes, the third parties and the German text with which we test the starter inside a product.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { registerSite } from '@/tests/apple-simulator/developer-account';
 import { createDatabase, startTestPostgres, withDatabase } from '@/tests/support/database';
 import { Site } from '@/tests/support/site';
 import { startGoogle } from './google';
-import { edit, expect, layExample, startTlsGateway, test } from './helpers';
+import { edit, expect, layReleasedExample, startTlsGateway, test } from './helpers';
 import { snippetsOf, typeCheckSnippets } from './notes-manual';
 import { checkMethodRefusals, driveMethods, driveReleasedGoogleRoute } from './notes-methods';
 import { startMailbox, startSentry } from './notes-mocks';
@@ -15,11 +17,11 @@ import { driveScreens } from './notes-screens';
 
 const NEXT_ERROR = /⨯(?! agentUpgrade| preloadEntriesOnStart)|"level":"error"|Error:/;
 
-test("the manual's methods and recipes are the example's files", () => {
-  const snippets = ['docs/methods.md', 'docs/recipes.md'].flatMap(snippetsOf);
+test("the manual's recipes are the files that this test runs", () => {
+  const snippets = snippetsOf('docs/recipes.md');
   expect(snippets.length).toBeGreaterThan(10);
   for (const { page, line, path, code } of snippets) {
-    const file = readFileSync(join('examples/notes', path), 'utf8');
+    const file = readFileSync(join('maintainer/deploy/notes-app', path), 'utf8');
     // A snippet of the auth config shows only the lines of its own recipe.
     if (path === 'lib/auth.config.ts') {
       // A hook's parameters can differ, since the example's hook also serves other recipes.
@@ -31,7 +33,7 @@ test("the manual's methods and recipes are the example's files", () => {
   }
 });
 
-test('the example product works on a clone, with no edit to the sign-in', async ({
+test('the released example works on a clone, with no edit to the sign-in', async ({
   browser,
   folder,
   run,
@@ -40,7 +42,8 @@ test('the example product works on a clone, with no edit to the sign-in', async 
   startDev,
 }) => {
   test.setTimeout(2_400_000);
-  await layExample(clone, run);
+  await clone({ borrow: true });
+  await layReleasedExample(folder, run);
   expect((await run('git diff --name-only')).trim().split('\n')).toEqual([
     'instrumentation.ts',
     'lib/auth.config.ts',

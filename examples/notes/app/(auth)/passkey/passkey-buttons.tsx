@@ -1,0 +1,73 @@
+'use client';
+
+import { startAuthentication, startRegistration } from '@simplewebauthn/browser';
+import { type ReactNode, useState } from 'react';
+import type { AttemptResult } from '@/lib/auth';
+import { sitePath } from '@/lib/auth/client';
+import * as actions from './actions';
+
+interface Props {
+  state: string;
+  /** The user who is adding a passkey. It is undefined for a sign-in. */
+  account: string | undefined;
+  label: string;
+}
+
+async function askDevice({ state, account }: Props): Promise<AttemptResult> {
+  const options = await actions.getOptions(state, account);
+  if (!options) return actions.cancel(state);
+  return 'create' in options
+    ? actions.register(state, await startRegistration({ optionsJSON: options.create }))
+    : actions.authenticate(state, await startAuthentication({ optionsJSON: options.get }));
+}
+
+export function PasskeyButtons(props: Props): ReactNode {
+  const [error, setError] = useState<string>();
+  const [isBusy, setIsBusy] = useState(false);
+
+  async function finish(step: () => Promise<AttemptResult>): Promise<void> {
+    if (isBusy) return;
+    setIsBusy(true);
+    setError(undefined);
+    try {
+      const result = await step();
+      // `replace`, so that Back does not return to an attempt that is over.
+      if (result.error !== 'invalid_response') return location.replace(sitePath(result.redirectTo));
+      setError(
+        'We could not accept that passkey. It may have been unlinked. Try another, or cancel.',
+      );
+    } catch (thrown) {
+      const isDuplicate = thrown instanceof Error && thrown.name === 'InvalidStateError';
+      setError(
+        isDuplicate
+          ? 'This device already has a passkey for your account.'
+          : 'That did not finish. Try again, or cancel.',
+      );
+    }
+    setIsBusy(false);
+  }
+
+  return (
+    <>
+      <button
+        className="button primary"
+        aria-disabled={isBusy}
+        onClick={() => finish(() => askDevice(props))}
+      >
+        {props.label}
+      </button>
+      {error && (
+        <p role="alert" className="notice problem">
+          {error}
+        </p>
+      )}
+      <button
+        className="button"
+        aria-disabled={isBusy}
+        onClick={() => finish(() => actions.cancel(props.state))}
+      >
+        Cancel
+      </button>
+    </>
+  );
+}

@@ -1,0 +1,49 @@
+import { randomUUID } from 'node:crypto';
+import type { ReactNode } from 'react';
+import { ActionForm, Button } from '@/app/action-form';
+import { absoluteUrl } from '@/lib/auth';
+import { db } from '@/lib/db';
+import { formatTime } from '../format-time';
+import { invite, withdrawInvitation } from './actions';
+
+/** An invitation is a link, since a list of addresses would fail for someone who hides their email. */
+export async function Invitations({ account }: { account: string }): Promise<ReactNode> {
+  const invitations = await db().invitation.findMany({
+    where: { expiresAt: { gt: new Date() } },
+    orderBy: { expiresAt: 'desc' },
+  });
+
+  return (
+    <section className="card">
+      <h2>Invitations</h2>
+      <ActionForm action={invite} fields={{ account, token: randomUUID() }}>
+        <label>
+          Who is it for?
+          {/* The key empties the field when there is a new invitation. */}
+          <input
+            key={invitations[0]?.token}
+            name="guest"
+            maxLength={100}
+            autoComplete="off"
+            required
+          />
+        </label>
+        <Button className="primary">Create a link</Button>
+      </ActionForm>
+      <ActionForm action={withdrawInvitation} fields={{ account }}>
+        {invitations.length === 0 && <p className="muted">There are no open invitations.</p>}
+        {invitations.map(({ token, guest, expiresAt }) => (
+          <div key={token} className="row">
+            <label className="grow">
+              Link for {guest}, until {formatTime(expiresAt)}
+              <input value={absoluteUrl(`/invite/${token}`)} readOnly />
+            </label>
+            <Button name="token" value={token} aria-label={`Withdraw the link for ${guest}`}>
+              Withdraw
+            </Button>
+          </div>
+        ))}
+      </ActionForm>
+    </section>
+  );
+}

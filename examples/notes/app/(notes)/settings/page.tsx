@@ -1,0 +1,79 @@
+import type { ReactNode } from 'react';
+import { ActionForm, Button } from '@/app/action-form';
+import { getMessages, listMethods, listSessions, sitePath } from '@/lib/auth';
+import { requireMember } from '@/lib/members';
+import { formatTime } from '../format-time';
+import { Shell } from '../shell';
+import { saveName, signOutDevice } from './actions';
+import { METHODS, Methods } from './methods';
+
+export const metadata = { title: 'Settings' };
+
+export default async function SettingsPage({
+  searchParams,
+}: PageProps<'/settings'>): Promise<ReactNode> {
+  const user = await requireMember();
+  const query = await searchParams;
+  const messages = await getMessages();
+  const sessions = await listSessions();
+  const linked = await listMethods();
+  const justLinked = METHODS.find(({ id }) => id === query.linked && linked.includes(id));
+  const fields = { account: user.id };
+
+  return (
+    <Shell
+      user={user}
+      title="Settings"
+      error={query.error}
+      done={justLinked && `${justLinked.label} is linked.`}
+    >
+      <ActionForm className="card" action={saveName} fields={fields}>
+        <h2>Your account</h2>
+        <p>{user.email ? <bdi>{user.email}</bdi> : messages.emailMissing}</p>
+        {(['firstName', 'middleName', 'lastName'] as const).map((part) => (
+          <label key={part}>
+            {messages[part]}
+            <input name={part} defaultValue={user[part] ?? ''} maxLength={100} dir="auto" />
+          </label>
+        ))}
+        <Button className="primary">Save name</Button>
+      </ActionForm>
+
+      <Methods account={user.id} />
+
+      <ActionForm className="card" action={signOutDevice} fields={fields}>
+        <h2>Devices</h2>
+        <ul className="list">
+          {sessions.map(({ id, device, lastSeenAt, isCurrent }) => (
+            <li key={id} className="row">
+              <div className="grow">
+                <p>{device}</p>
+                <p className="muted small">
+                  {isCurrent ? 'This device' : `Last seen ${formatTime(lastSeenAt)}`}
+                </p>
+              </div>
+              {!isCurrent && (
+                <Button name="session" value={id} aria-label={`End session on ${device}`}>
+                  End
+                </Button>
+              )}
+            </li>
+          ))}
+        </ul>
+        {sessions.length > 1 && (
+          <Button name="others" value="1">
+            End all other sessions
+          </Button>
+        )}
+      </ActionForm>
+
+      <section className="card">
+        <h2>Delete account</h2>
+        <p className="muted">This removes your notes, and every way to sign in.</p>
+        <a className="button danger" href={sitePath('/account/delete')}>
+          Delete account…
+        </a>
+      </section>
+    </Shell>
+  );
+}
