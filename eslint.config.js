@@ -10,10 +10,10 @@ const ownLib = [
   'lib/{config,db,rules}.ts',
 ];
 const ownApp = [
-  'app/**/[(]auth[)]/{account,button,sign-in}/**/*.{ts,tsx}',
-  'app/api/auth/{app,apple,continue,missing-asset,session,sign-out,user}/**/*.ts',
-  'app/api/account/{delete,end-sessions,name,unlink}/route.ts',
-  'app/api/{account,cron,health,health/ready}/route.ts',
+  '{,src/}app/**/[(]auth[)]/{account,button,sign-in}/**/*.{ts,tsx}',
+  '{,src/}app/api/auth/{app,apple,continue,missing-asset,session,sign-out,user}/**/*.ts',
+  '{,src/}app/api/account/{delete,end-sessions,name,unlink}/route.ts',
+  '{,src/}app/api/{account,cron,health,health/ready}/route.ts',
 ];
 const ownTools = [
   'scripts/{doctor,import,lib,transfer}/**/*.ts',

@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { findPages } from '@/lib/next/pages';
 import { type Env, isLocalSite } from '@/lib/settings/fields';
 import { formatProblems, normalizeEnv, readSettings } from '@/lib/settings/read';
-import { devPath, keep } from './lib/dev-folder';
+import { devPath, keep, readDevFile } from './lib/dev-folder';
 import {
   announceRun,
   stopWhenAsked,
@@ -40,6 +40,16 @@ const APPLE_VARIABLES = [
 
 function newSecret(): string {
   return randomBytes(32).toString('hex');
+}
+
+/**
+ * A browser shares cookies between the ports of localhost, so each project names its own. A project that
+ * has run without a prefix goes on without one, and so stays signed in.
+ */
+function chooseCookiePrefix(): string {
+  const hasRunBefore = readDevFile('run') !== undefined;
+  if (hasRunBefore) return readDevFile('cookie-prefix') ?? '';
+  return keep('cookie-prefix', () => `${randomBytes(3).toString('hex')}-`);
 }
 
 async function choosePort({ APP_URL, PORT }: Env): Promise<number> {
@@ -101,6 +111,7 @@ main(async () => {
   const choice = chooseDatabase('development');
   if (choice.url) await refuseProductionDatabase(choice);
   const env = normalizeEnv(process.env);
+  const cookiePrefix = env.AUTH_COOKIE_PREFIX ?? chooseCookiePrefix();
   await takeOverFromEarlierRun();
   const port = await choosePort(env);
 
@@ -124,6 +135,7 @@ main(async () => {
     ...process.env,
     APP_URL: env.APP_URL ?? appUrl,
     AUTH_SECRET: env.AUTH_SECRET ?? keep('auth-secret', newSecret),
+    AUTH_COOKIE_PREFIX: cookiePrefix,
     CRON_SECRET: cronSecret,
     // For `npm run desktop`. A blank value turns sign-in for apps off.
     APP_REDIRECT_URIS: process.env.APP_REDIRECT_URIS ?? 'http://127.0.0.1/callback',

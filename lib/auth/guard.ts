@@ -1,7 +1,7 @@
 import type { NextRequest } from 'next/server';
 import { limitBody } from '@/lib/http/body';
 import { NO_STORE_HEADERS } from '@/lib/http/caching';
-import { MAX_BODY_BYTES, MAX_PROXIED_BODY_BYTES } from '@/lib/http/limits';
+import { MAX_PROXIED_BODY_BYTES } from '@/lib/http/limits';
 import { logFailure } from '@/lib/http/log';
 import { checkOrigin, hasSessionCookie } from '@/lib/http/origin';
 import { setPrivateHeaders } from '@/lib/http/security-headers';
@@ -21,7 +21,7 @@ export async function guard(
 ): Promise<Response | Headers> {
   try {
     // Next.js would silently truncate a longer body.
-    const limit = policy === 'auth' ? MAX_BODY_BYTES : proxiedBodyLimit || MAX_PROXIED_BODY_BYTES;
+    const limit = proxiedBodyLimit || MAX_PROXIED_BODY_BYTES;
     await limitBody(keepsBody && request.body ? request.clone() : request, limit);
     // Apple posts to these routes from its own origin. They have their own CSRF checks.
     const isForApple = request.nextUrl.pathname.startsWith('/api/auth/apple/');

@@ -9,7 +9,11 @@ import { SECOND } from '@/lib/settings/time';
 
 /** On https the name has the `__Host-` prefix, so that no subdomain and no http page can set the cookie. */
 export function cookieName(name: string): string {
-  return `${getConfig().isHttps ? '__Host-' : ''}siwa.${name}`;
+  const { isHttps, cookiePrefix } = getConfig();
+  if (isHttps) return `__Host-siwa.${name}`;
+  // The browser's script and the proxy use these two names, and know no prefix. Projects can share them.
+  const isShared = name === 'shown' || name === 'refusal';
+  return `${isShared ? '' : cookiePrefix}siwa.${name}`;
 }
 
 /** `lifetime` is in milliseconds. */

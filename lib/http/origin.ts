@@ -13,7 +13,7 @@ export function readBearerToken(headers: Headers): string | undefined {
 
 /** Whether the request has a session cookie. This does not check that the cookie is valid. */
 export function hasSessionCookie(headers: Headers): boolean {
-  return /(^|; *)(__Host-)?siwa\.session=/.test(headers.get('cookie') ?? '');
+  return /(^|; *)[\w-]*siwa\.session=/.test(headers.get('cookie') ?? '');
 }
 
 /**

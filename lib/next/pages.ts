@@ -2,6 +2,7 @@
 // and which are strict, even after you move them, for example under [locale].
 import { existsSync, readdirSync } from 'node:fs';
 import type { Policy } from '../settings/pages';
+import { findRouterFolder } from './layout';
 
 interface Pages {
   /** Whether a page or route handler in app/ serves `/`. */
@@ -85,7 +86,7 @@ function byPrecedence(a: Route, b: Route): number {
 }
 
 /** Finds our pages and the strict pages among the files of app/. */
-export function findPages(appFiles = listFolder('app')): Pages {
+export function findPages(appFiles = listFolder(findRouterFolder('app'))): Pages {
   const folders = findRouteFolders(appFiles);
   const routes = folders.map(describeRoute);
   const hasHomePage = routes.some(({ path }) => new RegExp(`^${path}/?$`).test('/'));
@@ -109,8 +110,8 @@ export function findPages(appFiles = listFolder('app')): Pages {
 
 /** The URL segments of every route, in app/ and in the Pages Router's pages/. */
 export function listRoutes(
-  appFiles = listFolder('app'),
-  pagesFiles = listFolder('pages'),
+  appFiles = listFolder(findRouterFolder('app')),
+  pagesFiles = listFolder(findRouterFolder('pages')),
 ): string[][] {
   const appRoutes = findRouteFolders(appFiles).map((folders) => folders.filter(isInUrl));
   const pagesRoutes = pagesFiles

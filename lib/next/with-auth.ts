@@ -4,6 +4,7 @@ import { MAX_PROXIED_BODY_BYTES } from '../http/limits';
 import { loadEnvFiles } from '../settings/env-files';
 import { addCachingRules, missingAssetRewrites } from './caching';
 import { pageHeaders, siteHeaders } from './headers';
+import { checkLayout } from './layout';
 import { listMigrations } from './migrations';
 import { findPages, listRoutes } from './pages';
 import { describeLeftOut, listPublicFiles } from './public-files';
@@ -129,6 +130,8 @@ function extendConfig(config: NextConfig, cacheable: string[]): NextConfig {
       return { ...yours, afterFiles: [...(yours.afterFiles ?? []), ...ours] };
     },
     async headers() {
+      // Next.js calls this for a build and in development. A built server needs no source folders.
+      checkLayout();
       const { rules, leftOut } = addCachingRules({
         yourRules: (await config.headers?.()) ?? [],
         cacheable,

@@ -92,9 +92,11 @@ export function checkUrlFormat(url: string | undefined): asserts url is string {
   }
 }
 
-function readConnectTimeout(query: URLSearchParams, env: Env): number {
-  // A preview's database is usually asleep.
-  const defaultSeconds = env.VERCEL_ENV === 'preview' ? '15' : '3';
+function readConnectTimeout(base: string, query: URLSearchParams, env: Env): number {
+  // Neon suspends an idle database, and a preview's is usually asleep too.
+  const mayBeAsleep =
+    URL.parse(base)?.hostname.endsWith('.neon.tech') || env.VERCEL_ENV === 'preview';
+  const defaultSeconds = mayBeAsleep ? '15' : '3';
   const seconds = query.get('connect_timeout') ?? (env.PGCONNECT_TIMEOUT || defaultSeconds);
   if (!/^\d{1,5}$/.test(seconds)) throw new Error('must give connect_timeout in whole seconds.');
   return (Number(seconds) || NO_LIMIT_SECONDS) * 1000;
@@ -162,7 +164,7 @@ function readDatabaseUrl(
 ): DatabaseSettings {
   checkUrlFormat(url);
   const { base, query } = splitQuery(url);
-  const connectTimeout = readConnectTimeout(query, env);
+  const connectTimeout = readConnectTimeout(base, query, env);
   const ca = normalizeTls(query, givenCa, env);
   return {
     url,

@@ -22,6 +22,8 @@ export interface Config {
   branchUrl: string | undefined;
   /** Whether `appUrl` uses https, and so whether cookies are `Secure`. */
   isHttps: boolean;
+  /** `AUTH_COOKIE_PREFIX`, which keeps two projects on http://localhost apart. */
+  cookiePrefix: string;
   onVercel: boolean;
   /** True when the Apple simulator stands in for Apple. */
   usesSimulator: boolean;
@@ -69,6 +71,10 @@ const serverVariables = z.object({
     `must hold no comma, or it could not later go into AUTH_SECRET_PREVIOUS. ${MAKE_SECRET}`,
   ),
   AUTH_SECRET_PREVIOUS: list(secret(32)),
+  AUTH_COOKIE_PREFIX: z
+    .string()
+    .regex(/^[\w-]{1,20}$/, 'must be up to 20 letters, digits and hyphens.')
+    .default(''),
   CRON_SECRET: secret(16).optional(),
   APPLE_RELAY_URL: origin('').optional(),
   RELAY_SECRET: secret(32).optional(),
@@ -145,6 +151,7 @@ export function readSettings(raw: Env): { config?: Config; problems: Problem[] }
     appUrl: data.APP_URL,
     branchUrl: branchHost && data.APPLE_RELAY_URL ? `https://${branchHost}` : undefined,
     isHttps: data.APP_URL.startsWith('https:'),
+    cookiePrefix: data.AUTH_COOKIE_PREFIX,
     onVercel: env.VERCEL !== undefined,
     usesSimulator: apple.origin !== APPLE_ORIGIN,
     buttonOrigin: apple.origin === APPLE_ORIGIN ? BUTTON_ORIGIN : apple.origin,

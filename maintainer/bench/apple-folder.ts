@@ -27,8 +27,9 @@ const FILES = {
 
 function buildApp(): string {
   const folder = checkOut('HEAD');
-  for (const path of ['app', 'proxy.ts', 'instrumentation.ts'])
+  for (const path of ['app', 'proxy.ts', 'instrumentation.ts']) {
     rmSync(join(folder, path), { recursive: true });
+  }
   mkdirSync(join(folder, 'app/api/auth/apple/callback'), { recursive: true });
   for (const [path, code] of Object.entries(FILES)) writeFileSync(join(folder, path), code);
   build(folder);

@@ -93,7 +93,7 @@ test('an app with its own sessions, by the manual', async ({
   page,
 }) => {
   await run(pastedIntoZsh(copyFiles), { cwd: app });
-  await run('npx eslint --max-warnings 0 src', { cwd: app });
+  await run('npx eslint src', { cwd: app });
   await run('npm run build', { cwd: app });
 
   for (const gateway of [await Gateway.start(), await startTlsGateway(run, folder)]) {

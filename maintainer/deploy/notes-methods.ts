@@ -1,5 +1,6 @@
 // The example's other sign-in methods: Google, a code by email, and passkeys.
 import { expect, test } from './helpers';
+import { recordAction, startsSession, times } from './method-steps';
 import {
   addAuthenticator,
   ageSessions,
@@ -93,29 +94,6 @@ export async function driveMethods(browser, site, url, services) {
     });
   }
   await page.context().close();
-}
-
-/** Runs `act`, and returns a function that sends its last server action again, with the same cookies. */
-async function recordAction(page, act, bodyPattern) {
-  const isWanted = (request) => bodyPattern.test(request.postData() ?? '');
-  const [request] = await Promise.all([page.waitForRequest(isWanted), act()]);
-  const headers = await request.allHeaders();
-  delete headers['content-length'];
-  return (change = (body) => body, otherHeaders = {}) =>
-    fetch(request.url(), {
-      method: 'POST',
-      headers: { ...headers, ...otherHeaders },
-      body: change(request.postData()),
-      redirect: 'manual',
-    });
-}
-
-function startsSession(response) {
-  return response.headers.getSetCookie().some((cookie) => /^siwa\.session=[^;]/.test(cookie));
-}
-
-function times(count, send) {
-  return Promise.all(Array.from({ length: count }, (_, index) => send(index)));
 }
 
 /** What must not happen, with any method. */

@@ -11,7 +11,7 @@ async function listen(server) {
   return `127.0.0.1:${server.address().port}`;
 }
 
-/** Speaks just enough SMTP to receive messages. */
+/** Speaks just enough SMTP to receive messages. While `isRefusing` is set, it refuses every address. */
 export async function startMailbox() {
   const messages = [];
   const server = createTcpServer((socket) => {
@@ -22,6 +22,7 @@ export async function startMailbox() {
     reader.on('error', () => {});
     reader.on('line', (line) => {
       if (lines && line !== '.') return lines.push(line);
+      if (mailbox.isRefusing && line.startsWith('RCPT')) return socket.write('550 No\r\n');
       if (lines) messages.push({ to, text: lines.join('\n') });
       to = /^RCPT TO:<(.*)>/.exec(line)?.[1] ?? to;
       lines = line === 'DATA' ? [] : undefined;
@@ -29,7 +30,8 @@ export async function startMailbox() {
     });
   });
   const settings = { SMTP_URL: `smtp://${await listen(server)}`, MAIL_FROM: 'notes@example.com' };
-  return { settings, messages, stop: () => server.close() };
+  const mailbox = { settings, messages, isRefusing: false, stop: () => server.close() };
+  return mailbox;
 }
 
 /** Collects the error events in Sentry's envelopes. */

@@ -1,4 +1,4 @@
-// notes-app/ is the example of 1.3.0, unchanged. Adopters have copies of it, which must keep working. It also
+// notes-app/ is the example of 1.3.0, with its code unchanged. Adopters have copies of it, which must keep working. It also
 // has the probes, the third parties and the German text with which we test the starter inside a product.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

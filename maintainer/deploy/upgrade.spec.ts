@@ -10,7 +10,7 @@ import { Visitor } from '@/tests/support/visitor';
 import { expect, skipTypeCheck, test } from './helpers';
 
 /** The commit of each stored format. */
-const RELEASES = ['6792c59', '620ed33', 'c960b9a'];
+const RELEASES = ['6792c59', '620ed33', 'c960b9a', '3178db8'];
 
 for (const commit of RELEASES) {
   test(`what ${commit} stored opens, and its server works on the migrated database`, async ({
@@ -41,7 +41,7 @@ for (const commit of RELEASES) {
     await whileAppleFails(site, { '/auth/token': 503 }, () => unlucky.signIn(parked));
     await site.sql(`DELETE FROM "User" WHERE "firstName" = 'Parked'`);
     const underWay = await unlucky.authorize(parked);
-    const link = commit === 'c960b9a' ? await startLink(site) : undefined;
+    const link = RELEASES.indexOf(commit) >= 2 ? await startLink(site) : undefined;
 
     await run('npm run db:migrate', { env, cwd: process.cwd() });
     const next = await new Server(await findPort(), site.settings).ready();
@@ -92,13 +92,14 @@ for (const commit of RELEASES) {
     await site.restart({}, '.');
     expect(await visitor.user()).toEqual(user);
     const withLastSignIn = () => site.sql('SELECT FROM "User" WHERE "lastSignInAt" IS NOT NULL');
-    expect(await withLastSignIn()).toHaveLength(0);
+    // 1.3.0 is the first release that records it.
+    expect(await withLastSignIn()).toHaveLength(commit === '3178db8' ? 3 : 0);
     expect(await site.runDailyJob()).toMatchObject({
       done: true,
       tasks: { revocations: { revoked: 1 }, tokenChecks: { valid: 2 } },
     });
     for (const person of [early, during]) await site.signedIn(person);
-    expect(await withLastSignIn()).toHaveLength(2);
+    expect(await withLastSignIn()).toHaveLength(commit === '3178db8' ? 3 : 2);
     expect(await unlucky.finish(underWay)).toBe('/account');
     expect(await unlucky.user()).toMatchObject({ firstName: 'Parked' });
     const signUps = () => site.server.logs().flatMap(({ isSignUp }) => isSignUp ?? []);

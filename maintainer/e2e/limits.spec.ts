@@ -44,8 +44,11 @@ test('a body over 64 kB gets 413 before it has all arrived, chunked or not', asy
   const send = async (path, body) =>
     (await fetch(site.url + path, { method: 'POST', body, duplex: 'half' })).status;
   expect(await send('/api/auth/apple/notifications', 'x'.repeat(65_536))).toBe(400);
-  expect(await send('/account', 'x'.repeat(65_537))).toBe(413);
-  expect(await send('/account', new Blob(['x'.repeat(2_000_000)]).stream())).toBe(413);
+  // A page in app/(auth)/ may be the adopter's, with an upload, so pages have the proxy's limit.
+  const tooLong = 'x'.repeat(10 * 1024 * 1024 + 1);
+  expect(await send('/account', 'x'.repeat(65_537))).not.toBe(413);
+  expect(await send('/account', tooLong)).toBe(413);
+  expect(await send('/account', new Blob([tooLong]).stream())).toBe(413);
 });
 
 test('no malformed body, cookie, query or header gives a 5xx', async ({ site }) => {

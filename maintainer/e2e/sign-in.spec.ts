@@ -157,14 +157,14 @@ test('many abandoned starts never bloat the headers', async ({ site }) => {
   expect(await visitor.signIn(site.person())).toBe('/account');
 });
 
-test('the callback posted again by Back keeps the person signed in, with no error', async ({
+test('the callback posted again by Back keeps the person signed in, and says so', async ({
   site,
 }) => {
   const visitor = site.visitor();
   const fields = await visitor.authorize(site.person());
   expect([await visitor.finish(fields), await visitor.finish(fields)]).toEqual([
     '/account',
-    '/account',
+    '/account?error=still_signed_in',
   ]);
   expect(await visitor.user()).not.toBeNull();
   expect(await site.count('Session')).toBe(1);

@@ -1,7 +1,8 @@
 // These wait out the real time limits, so they are slow and need a machine that is not overloaded.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { CLOSED, newTeam, UNTOUCHED } from '@/tests/unit/held-rows';
+import { act } from '@/tests/apple-simulator/account-settings';
+import { CLOSED, hold, newTeam, UNTOUCHED } from '@/tests/unit/held-rows';
 import { setRules, site } from '@/tests/unit/in-process';
 
 // The hook's limit is 4 s, and the connection's 5 s.
@@ -60,3 +61,26 @@ test.for(['onDelete', 'onSignUp', 'allowDelete'])(
     );
   },
 );
+
+test("twelve slow sign-ups hold up neither a session check nor the end of a deleted Apple Account's access", async () => {
+  const leaving = site.person();
+  const [member, leaver] = [await site.signedIn(), await site.signedIn(leaving)];
+  await site.sql(`UPDATE "Session" SET "lastSeenAt" = "lastSeenAt" - interval '1 hour'`);
+  let [started, finish] = [0];
+  const slow = new Promise((resolve) => (finish = resolve));
+  setRules({ onSignUp: () => (started++, slow) });
+  const signUps = Array.from({ length: 12 }, () => site.visitor().signIn(site.person()));
+  await expect.poll(() => started, { timeout: 3000 }).toBe(10);
+
+  const release = await hold(
+    'SELECT FROM "Session" s JOIN "User" u ON u.id = s."userId" WHERE "appleSub" <> $1 FOR UPDATE',
+    [leaving.sub],
+  );
+  expect(await member.user()).not.toBeNull();
+  await release();
+  const notified = act(site.apple, leaving, 'delete-account');
+  await expect.poll(() => leaver.user()).toBeNull();
+  finish();
+  expect(await Promise.all(signUps)).toEqual(Array(12).fill('/account'));
+  await notified;
+});

@@ -136,6 +136,9 @@ export async function startPostgres(
     const args = ['start', '-w', '-D', data, '-l', log, '-o', options.join(' ')];
     const { status } = spawnSync(join(home.bin, 'pg_ctl'), args, { stdio: 'ignore' });
     if (status !== 0) throw cannotStart(existsSync(log) ? readFileSync(log, 'utf8') : '');
+    // Nothing ties this server to our process, so it would stay if a later step failed.
+    const stop = ['stop', '-D', data, '-m', 'fast'];
+    process.on('exit', () => spawnSync(join(home.bin, 'pg_ctl'), stop, { stdio: 'ignore' }));
     return { url, folder: home.folder, stop: shutDown };
   }
 

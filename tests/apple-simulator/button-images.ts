@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import sharp from 'sharp';
 
-const iconFile = createRequire(import.meta.url).resolve('simple-icons/icons/apple.svg');
-const LOGO = /<path[^>]*>/.exec(readFileSync(iconFile, 'utf8'))?.[0] ?? '';
+/** A plain fruit with a leaf, in a square of 24. It is not Apple's logo. */
+const LOGO =
+  '<ellipse cx="8.5" cy="15" rx="6.5" ry="8.5"/><ellipse cx="15.5" cy="15" rx="6.5" ry="8.5"/><path d="M12 6Q12 1 17 0Q17 5 12 6"/>';
 
 const LOCALES =
   'ar_SA ca_ES cs_CZ da_DK de_DE el_GR en_GB en_US es_ES es_MX fi_FI fr_CA fr_FR hr_HR hu_HU id_ID it_IT iw_IL ja_JP ko_KR ms_MY nl_NL no_NO pl_PL pt_BR pt_PT ro_RO ru_RU sk_SK sv_SE th_TH tr_TR uk_UA vi_VI zh_CN zh_HK zh_TW';

@@ -1,5 +1,6 @@
 import { answer, findRefusal, modeOf, parseQuery, scopesOf } from './authorize';
 import { hiddenInputs, page, text } from './html';
+import { signInOnIos } from './ios-sheet';
 import {
   addPerson,
   findPerson,
@@ -85,20 +86,32 @@ export function submitConsent(world: World, form: URLSearchParams): Response {
   );
 }
 
+function findOrAddPerson(world: World, form: URLSearchParams): Person {
+  const { email = '', firstName = '', lastName = '' } = Object.fromEntries(form);
+  return (
+    findPersonByEmail(world, email) ??
+    addPerson(world, { firstName, lastName, email, isUnlisted: true })
+  );
+}
+
+/** For the `iosCredential` fixture: a made-up person presses Continue on Apple's native sheet. */
+export function iosSheetForTests(world: World, form: URLSearchParams): Response {
+  const { bundleIds } = world.registration;
+  const bundleId = form.get('bundleId') ?? bundleIds[0] ?? '';
+  if (!bundleIds.includes(bundleId)) {
+    return new Response(`The simulator knows only these bundle IDs: ${bundleIds.join(', ')}`, {
+      status: 400,
+    });
+  }
+  const choices = { hideEmail: form.get('hideEmail') === 'true' };
+  return Response.json(signInOnIos(world, findOrAddPerson(world, form), bundleId, choices));
+}
+
 /** For the `signIn` fixture, which may be in another process: a made-up person presses Continue. */
 export function consentForTests(world: World, form: URLSearchParams): Response {
-  const {
-    request = '',
-    email = '',
-    firstName = '',
-    lastName = '',
-    hideEmail,
-  } = Object.fromEntries(form);
-  const person =
-    findPersonByEmail(world, email) ??
-    addPerson(world, { firstName, lastName, email, isUnlisted: true });
-  const fields = answer(world, readRequest(world, request), person, {
-    hideEmail: hideEmail === 'true',
-  });
-  return Response.json(Object.fromEntries(fields));
+  const query = readRequest(world, form.get('request') ?? '');
+  const choices = { hideEmail: form.get('hideEmail') === 'true' };
+  return Response.json(
+    Object.fromEntries(answer(world, query, findOrAddPerson(world, form), choices)),
+  );
 }

@@ -5,7 +5,7 @@ import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { showSettings, submitSettings } from './account-settings';
 import { buttonImage } from './button-images';
-import { consentForTests, showConsent, submitConsent } from './consent-page';
+import { consentForTests, iosSheetForTests, showConsent, submitConsent } from './consent-page';
 import { failWith } from './faults';
 import { page, text } from './html';
 import { publicKeys } from './jwt';
@@ -62,6 +62,8 @@ export async function startSimulator({
         return submitConsent(world, form);
       case 'POST /consent-for-tests':
         return consentForTests(world, form);
+      case 'POST /ios-credential':
+        return iosSheetForTests(world, form);
       case 'POST /seed':
         return seedPerson(world, form);
       case 'GET /auth/keys':

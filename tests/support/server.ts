@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import {
   collectOutput,
@@ -56,7 +57,7 @@ export class Server {
     { hostname = 'localhost', folder = '.' }: { hostname?: string; folder?: string } = {},
   ) {
     this.folder = resolve(folder);
-    const next = join(this.folder, 'node_modules/next/dist/bin/next');
+    const next = createRequire(join(this.folder, 'package.json')).resolve('next/dist/bin/next');
     this.process = fork(next, ['start', '--hostname', hostname, '--port', String(port)], {
       cwd: folder,
       env: { ...process.env, ...blankSettings, ...settings },

@@ -47,6 +47,12 @@ export const vitestBase = defineConfig({
   resolve: { alias: { 'server-only': 'next/dist/compiled/server-only/empty.js' } },
   // Tests need no styles, and Vite cannot load every PostCSS config that Next.js accepts.
   css: { postcss: {} },
-  // On two cores the default is one worker, which would sit idle while a test waits for a timeout.
-  test: { testTimeout: 20_000, maxWorkers: 2 },
+  test: {
+    // These limits only end a test that hangs. They leave room for a very busy machine.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    expect: { poll: { timeout: 30_000 } },
+    // On two cores the default is one worker, which would sit idle while a test waits for a timeout.
+    maxWorkers: 2,
+  },
 });

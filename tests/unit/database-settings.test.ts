@@ -104,3 +104,12 @@ test.each([
     addressesOf({ host: new Client(`postgresql://${host}/app`).host, query });
   expect(String(await addresses(first)) === String(await addresses(second))).toBe(isSame);
 });
+
+test.each([
+  ['db.example.com/app', 3000],
+  ['ep-a-pooler.us-east-2.aws.neon.tech/app', 15_000],
+  ['ep-a.us-east-2.aws.neon.tech/app?connect_timeout=4', 4000],
+])('%s gets %i ms to connect', (address, expected) => {
+  const { database } = readDatabaseSettings({ DATABASE_URL: `postgresql://user:pw@${address}` });
+  expect(database.connectTimeout).toBe(expected);
+});

@@ -29,29 +29,6 @@ test.for([
   expect([response.status, await team.state()]).toEqual([status, state]);
 });
 
-test("twelve slow sign-ups hold up neither a session check nor the end of a deleted Apple Account's access", async () => {
-  const leaving = site.person();
-  const [member, leaver] = [await site.signedIn(), await site.signedIn(leaving)];
-  await site.sql(`UPDATE "Session" SET "lastSeenAt" = "lastSeenAt" - interval '1 hour'`);
-  let [started, finish] = [0];
-  const slow = new Promise((resolve) => (finish = resolve));
-  setRules({ onSignUp: () => (started++, slow) });
-  const signUps = Array.from({ length: 12 }, () => site.visitor().signIn(site.person()));
-  await expect.poll(() => started, { timeout: 3000 }).toBe(10);
-
-  const release = await hold(
-    'SELECT FROM "Session" s JOIN "User" u ON u.id = s."userId" WHERE "appleSub" <> $1 FOR UPDATE',
-    [leaving.sub],
-  );
-  expect(await member.user()).not.toBeNull();
-  await release();
-  const notified = act(site.apple, leaving, 'delete-account');
-  await expect.poll(() => leaver.user()).toBeNull();
-  finish();
-  expect(await Promise.all(signUps)).toEqual(Array(12).fill('/account'));
-  await notified;
-});
-
 test("one user's unreadable row fails only that user's requests", async () => {
   const [good, bad] = [
     await site.signedIn(),

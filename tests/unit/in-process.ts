@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { NextRequest, NextResponse } from 'next/server';
 import { afterAll, beforeEach, vi } from 'vitest';
+import { findRouterFolder } from '@/lib/next/layout';
 import { answer, parseQuery } from '../apple-simulator/authorize';
 import { createP8, register, simulatorSettings } from '../apple-simulator/developer-account';
 import { startSimulator } from '../apple-simulator/server';
@@ -23,7 +24,8 @@ vi.mock('next/headers', () => ({
   cookies: async () => scope.requests.getStore().jar,
 }));
 
-const loadRoute = (path) => import(/* @vite-ignore */ `${process.cwd()}/app${path}/route.ts`);
+const app = `${process.cwd()}/${findRouterFolder('app')}`;
+const loadRoute = (path) => import(/* @vite-ignore */ `${app}${path}/route.ts`);
 
 /** The route of a made-up second method. Its provider "verifies" whoever the query's `result` names. */
 export const provider = {};

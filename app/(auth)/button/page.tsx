@@ -46,6 +46,12 @@ export default async function Playground({ searchParams }: Props): Promise<React
             <AppleButton color="white" {...options} />
           </div>
         </div>
+        {getConfig().usesSimulator && (
+          <p className="muted small">
+            This picture is the simulator’s stand-in, and its title is always English. Apple’s own
+            image has Apple’s artwork and your language.
+          </p>
+        )}
         {guidelineNotes(options).map((note) => (
           <p key={note} className="notice">
             {note}

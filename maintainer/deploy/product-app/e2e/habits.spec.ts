@@ -17,3 +17,22 @@ test('old import paths resolve, here and on the landing page', async ({ page }) 
   await expect(page.getByRole('heading')).toHaveAttribute('data-old-paths', 'true');
   expect(oldPathsResolve).toBe(true);
 });
+
+test('signIn sets a column of ours', async ({ signIn }) => {
+  expect(await signIn({ columns: { plan: 'pro' } })).toMatchObject({ plan: 'pro' });
+});
+
+test('an iOS app signs in, and uses its bearer token', async ({
+  request,
+  iosCredential,
+  bearerToken,
+}) => {
+  const data = await iosCredential({ firstName: 'Noor' });
+  expect(data.fullName?.givenName).toBe('Noor');
+  await expect(await request.post('/api/auth/app/apple', { data })).toBeOK();
+  await expect(iosCredential({ bundleId: 'com.other' })).rejects.toThrow('com.example.ios');
+
+  const headers = { authorization: `Bearer ${await bearerToken({ columns: { plan: 'pro' } })}` };
+  const session = await request.get('/api/auth/session', { headers });
+  expect(await session.json()).toMatchObject({ user: { plan: 'pro' } });
+});

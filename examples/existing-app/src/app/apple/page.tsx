@@ -69,7 +69,6 @@ function AppleButton({ href, type }: { href: string; type: ButtonOptions['type']
   const image = buttonImageUrl(options, process.env.APPLE_SIMULATOR_URL || undefined);
   return (
     <a href={href} aria-label={buttonTitle(options)} style={{ justifySelf: 'start' }}>
-      {/* eslint-disable-next-line @next/next/no-img-element -- Apple serves the image at its final size. */}
       <img src={image} alt={buttonTitle(options)} width={options.width} height={options.height} />
     </a>
   );
