@@ -119,7 +119,10 @@ export type AddedFields = typeof config extends {
   ? Pick<UserRow, Name>
   : Record<never, never>;
 
-/** The auth config. It is a function so that lib/auth.config.ts can import code that reads it. */
+/**
+ * The auth config. For the environment variables, see `getConfig()`. It is a function so that
+ * lib/auth.config.ts can import code that reads it.
+ */
 export function rules(): AuthConfig {
   return config;
 }

@@ -157,7 +157,7 @@ main(async () => {
   ${databaseLine}
 `);
   if (!config.usesSimulator && isLocalSite(appUrl)) {
-    console.warn('  Apple will not return to localhost. See docs/apple-setup.md for a tunnel.\n');
+    console.warn('  Apple will not return to localhost. See docs/apple-portal.md for a tunnel.\n');
   }
 
   announceRun(serverUrl, paths, serverEnv);

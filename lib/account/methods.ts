@@ -13,7 +13,7 @@ import { revokeGrant } from './grants';
 import { type AnyIdentity, isApple, lockIdentity, type OtherIdentity } from './identity';
 import { lockGrants, lockUser } from './locks';
 import { profileChanges } from './profile';
-import { isLiveSession } from './session-lifetime';
+import { liveSessionFilter } from './session-lifetime';
 import type { Session } from './sessions';
 import { appleColumns, upsertAppleRow } from './sign-up';
 import { NO_NAME } from './user';
@@ -32,7 +32,7 @@ function alreadyLinked(): Failure {
 
 /** Locks the user of a live session. */
 async function lockUserOfSession(tx: Transaction, tokenHash: string): Promise<UserRow> {
-  const where = { tokenHash: exact(tokenHash), ...isLiveSession() };
+  const where = { tokenHash: exact(tokenHash), ...liveSessionFilter() };
   const session = await tx.session.findFirst({ where });
   const user = session && (await lockUser(tx, session.userId));
   // The session is checked again, since the transaction that held the lock may have ended it.

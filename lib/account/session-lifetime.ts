@@ -52,7 +52,7 @@ export function touchInterval(): number {
 }
 
 /** A filter for live sessions. `expiresAt` alone would miss a lifetime that was shortened since. */
-export function isLiveSession(): Prisma.SessionWhereInput {
+export function liveSessionFilter(): Prisma.SessionWhereInput {
   const now = Date.now();
   const { maxAge, idleTimeout } = sessionLifetime();
   return {

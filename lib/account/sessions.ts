@@ -7,7 +7,7 @@ import { sha256 } from '@/lib/settings/secrets';
 import { MINUTE, SECOND } from '@/lib/settings/time';
 import type { Prisma, Session as SessionRow } from '@/prisma/generated/client';
 import { reportEvent } from './events';
-import { isLiveSession, sessionExpiry, sessionLifetime } from './session-lifetime';
+import { liveSessionFilter, sessionExpiry, sessionLifetime } from './session-lifetime';
 import type { Session } from './session-lookup';
 import { checkUserId } from './user-id';
 
@@ -46,7 +46,7 @@ export async function renewSession(
   { sessionId, userId, token }: { sessionId: string; userId: string; token: string },
 ): Promise<void> {
   const { count } = await tx.session.updateMany({
-    where: { id: exact(sessionId), userId: exact(userId), ...isLiveSession() },
+    where: { id: exact(sessionId), userId: exact(userId), ...liveSessionFilter() },
     data: freshSession(token),
   });
   if (count === 0) throw new SessionEnded();
@@ -75,7 +75,7 @@ export type Device = Pick<SessionRow, 'id' | 'device' | 'createdAt' | 'lastSeenA
 
 export function findDevices(userId: string): Promise<Device[]> {
   return authDb().session.findMany({
-    where: { userId: exact(userId), ...isLiveSession() },
+    where: { userId: exact(userId), ...liveSessionFilter() },
     select: { id: true, device: true, createdAt: true, lastSeenAt: true },
     orderBy: { lastSeenAt: 'desc' },
   });

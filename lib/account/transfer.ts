@@ -22,22 +22,23 @@ export async function followTransfer({ sub, transferSub, email }: Identity): Pro
   }
 }
 
-/** Gives a prepared user their new `sub`. If another account has it already, returns that one's ID. */
+/** Gives a prepared user their new `sub`. If another account has it already, nothing changes. */
 export function moveUser(
   client: PrismaClient,
   { id, transferSub, transferTeamId: teamId }: Pick<User, 'id' | 'transferSub' | 'transferTeamId'>,
   appleSub: string,
   address?: { email: string; isPrivateEmail: boolean },
-): Promise<string | undefined> {
+): Promise<{ blockedByUserId?: string }> {
   return client.$transaction(async (tx) => {
     const other = await tx.user.findUnique({ where: { appleSub, NOT: { id } } });
-    if (other && !(await mergeNameOnly(tx, other, id))) return other.id;
+    if (other && !(await mergeNameOnly(tx, other, id))) return { blockedByUserId: other.id };
 
     // These updates match nothing if a sign-in or the command has already moved the user.
     const where = { id: exact(id), transferSub: exact(transferSub) };
     const data = { ...address, emailDeliverable: true };
     if (address) await tx.user.updateMany({ where: { ...where, emailMethod: null }, data });
     await tx.user.updateMany({ where, data: { appleSub, teamId, transferSub: null } });
+    return {};
   });
 }
 

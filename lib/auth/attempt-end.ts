@@ -2,7 +2,7 @@
 // verified, what to store afterwards, and where the browser goes.
 import { headers } from 'next/headers';
 import { unstable_rethrow } from 'next/navigation';
-import { isLiveSession } from '@/lib/account/session-lifetime';
+import { liveSessionFilter } from '@/lib/account/session-lifetime';
 import type { Goal } from '@/lib/account/sign-in';
 import { checkAttemptAge } from '@/lib/apple/attempt';
 import { exact } from '@/lib/database/exact';
@@ -45,7 +45,7 @@ export async function checkAttempt({ startedAt, target }: Attempt): Promise<void
 }
 
 async function requireLiveSession(where: Prisma.SessionWhereInput): Promise<void> {
-  const count = await authDb().session.count({ where: { ...where, ...isLiveSession() } });
+  const count = await authDb().session.count({ where: { ...where, ...liveSessionFilter() } });
   if (count === 0) throw new SessionEnded();
 }
 

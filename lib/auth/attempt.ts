@@ -29,7 +29,10 @@ const linkTarget = z.object({
   purpose: z.literal('link').default('link'),
   returnTo: z.string(),
   userId: z.string().optional(),
-  /** The token hash of the session that started the link. Apple's POST carries no session cookie. */
+  /**
+   * Not a URL, but the token hash of the session that started the link, as Apple's POST carries no session
+   * cookie. Released cookies have this name.
+   */
   linkTo: z.string(),
 });
 

@@ -1,4 +1,4 @@
-// CSRF protection: which requests may use the session cookie. `identify`, in lib/auth/identify.ts, makes
+// CSRF protection: which requests may use the session cookie. `resolveSession`, in lib/auth/, makes
 // the final decision. Code outside Next.js uses this file too, so it must not import from next/*.
 import { getConfig } from '@/lib/config';
 import { Failure } from './failure';
@@ -54,7 +54,7 @@ export function wrongOrigin(): Failure {
 /**
  * Throws for a state-changing request from another origin, without using the database. A native app's
  * request has a bearer token and no origin, and passes. If that token turns out not to be ours,
- * `identify` still refuses the cookie.
+ * `resolveSession` still refuses the cookie.
  */
 export function checkOrigin(request: Caller): void {
   const token = readBearerToken(request.headers);

@@ -57,7 +57,7 @@ function readCacheable(options: Options): string[] {
 /**
  * Adds what the sign-in needs to your Next.js config: security headers, caching rules and a few options.
  * It keeps your own options and returns a plain object, so wrap other plugins around it. Given a
- * function, it returns a function. docs/next.md lists everything that it sets.
+ * function, it returns a function. See docs/next.md.
  */
 export function withAuth(config: ConfigFunction, options?: Options): ConfigFunction;
 export function withAuth(config?: NextConfig, options?: Options): NextConfig;

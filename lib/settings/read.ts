@@ -14,7 +14,7 @@ import {
   required,
 } from './fields';
 
-/** The validated environment variables. docs/settings.md describes each one. */
+/** The validated environment variables. docs/environment-variables.md describes each one. */
 export interface Config {
   /** The site's origin, with no trailing slash: `APP_URL`. */
   appUrl: string;
@@ -171,5 +171,8 @@ export function readSettings(raw: Env): { config?: Config; problems: Problem[] }
 
 export function formatProblems(problems: Problem[]): string {
   const lines = problems.map(({ name, problem }) => `  - ${name} ${problem}`);
-  return ['These environment variables need fixing (see docs/settings.md):', ...lines].join('\n');
+  return [
+    'These environment variables need fixing (see docs/environment-variables.md):',
+    ...lines,
+  ].join('\n');
 }

@@ -189,10 +189,12 @@ for (const version of ['1.1.0', '1.2.0']) {
 
     await expectUpgraded(product);
     const differences = await product.shell(
-      `git diff --name-only upstream/main -- . ':!maintainer' ':!examples/notes' ':!package-lock.json'`,
+      `git diff --name-only upstream/main -- . ':!maintainer' ':!examples/notes' ':!examples/existing-app' ':!package-lock.json'`,
     );
     expect(differences.split('\n')).toEqual(own.toSorted());
-    expect(await product.shell('git ls-files maintainer examples/notes')).toBe('');
+    expect(
+      await product.shell('git ls-files maintainer examples/notes examples/existing-app'),
+    ).toBe('');
   });
 }
 

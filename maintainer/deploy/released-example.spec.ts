@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { registerSite } from '@/tests/apple-simulator/developer-account';
 import { createDatabase, startTestPostgres, withDatabase } from '@/tests/support/database';
 import { Site } from '@/tests/support/site';
+import { applyDiff } from '../docs/removals';
 import { startGoogle } from './google';
 import { edit, expect, layReleasedExample, startTlsGateway, test } from './helpers';
 import { snippetsOf, typeCheckSnippets } from './notes-manual';
@@ -118,7 +119,10 @@ test('the released example works on a clone, with no edit to the sign-in', async
     for (const each of [...Object.values(services), gateway, site]) await each.stop();
   });
 
-  await test.step('cacheComponents, and the Google route of 1.2.0', async () => {
+  await test.step("cacheComponents, the changelog's patches, and the Google route of 1.2.0", async () => {
+    const patches = [...readFileSync('CHANGELOG.md', 'utf8').matchAll(/```diff\n([^]*?)```/g)];
+    expect(patches).toHaveLength(5);
+    for (const [, patch] of patches) applyDiff(patch, folder);
     const route = 'app/api/auth/google/route.ts';
     writeFileSync(join(folder, route), await run(`git show c960b9a:tests/example/${route}`));
     edit(

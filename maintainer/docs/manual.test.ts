@@ -1,4 +1,4 @@
-// Keeps the manual true to the code. maintainer/deploy/example.spec.ts compiles its snippets.
+// Keeps the manual true to the code. maintainer/deploy/released-example.spec.ts compiles its snippets.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
@@ -59,7 +59,7 @@ test('every key of the auth config is in its file, in the reference and in a tes
   expect(keys.length).toBeGreaterThan(10);
   for (const key of keys) {
     expect(read('lib/auth.config.ts')).toMatch(new RegExp(`^  (// )?(async )?${key}[:(]`, 'm'));
-    expect(read('docs/customizing.md')).toMatch(new RegExp(`^(\\| )?\`${key}[\`(]`, 'm'));
+    expect(read('docs/auth-config.md')).toMatch(new RegExp(`^(\\| )?\`${key}[\`(]`, 'm'));
     expect(read('maintainer/deploy/notes-app/lib/auth.config.ts')).toMatch(
       new RegExp(`^  (async )?${key}\\b`, 'm'),
     );
@@ -90,7 +90,10 @@ test("the adopter's files and the example import only what the manual names", ()
   );
   const isTheExamples = (path) =>
     ['.ts', '.tsx'].some((ending) => existsSync(join(example, path.slice(2) + ending)));
-  const isNamed = (path) => manual.includes(`${path}'`) || manual.includes(`${path.slice(2)}\``);
+  const isNamed = (path) =>
+    manual.includes(`${path}'`) ||
+    manual.includes(`${path.slice(2)}\``) ||
+    manual.includes(`${path.slice(2)}.ts\``);
   expect(imports.filter((path) => !isTheExamples(path) && !isNamed(path))).toEqual([]);
 });
 
@@ -100,7 +103,9 @@ test.for(manualPages)('each TypeScript snippet in %s starts with its path', (pag
 });
 
 test('the README lists every page, and the code names no page that is gone', () => {
-  expect(markdownIn('docs').filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
+  // That one is a signpost. The adopter's lib/auth.config.ts names it, and an edit there would be a merge conflict.
+  const unlisted = markdownIn('docs').filter((page) => !read('README.md').includes(`(${page})`));
+  expect(unlisted).toEqual(['docs/customizing.md']);
   const sources = ['app', 'lib', 'scripts', 'tests'].flatMap((folder) =>
     filesIn(folder, /\.tsx?$/),
   );
@@ -114,8 +119,8 @@ test('the README lists every page, and the code names no page that is gone', () 
   expect(named.filter((page) => !existsSync(page))).toEqual([]);
 });
 
-test('each test that SECURITY.md names exists', () => {
-  const names = [...read('SECURITY.md').matchAll(/`((?:unit|e2e|deploy)\/[\w-]+)`/g)];
+test('each test that maintainer/security.md names exists', () => {
+  const names = [...read('maintainer/security.md').matchAll(/`((?:unit|e2e|deploy)\/[\w-]+)`/g)];
   const exists = ([, name]) =>
     [`tests/${name}.test.ts`, `maintainer/${name}.test.ts`, `maintainer/${name}.spec.ts`].some(
       existsSync,
@@ -139,5 +144,27 @@ test.each(pages)('each link from %s finds its file and heading', (page) => {
         .replaceAll(' ', '-'),
     );
     expect(headings, link).toContain(anchor);
+  }
+});
+
+test.for(markdownIn('docs'))('%s is named after its title', (page) => {
+  const title = /^# (.*)/.exec(read(page))[1].toLowerCase();
+  for (const word of page.slice('docs/'.length, -'.md'.length).split('-'))
+    expect(title).toContain(word);
+});
+
+test('no link from the manual leads into maintainer/, or has a placeholder', () => {
+  expect(
+    `${manual}${read('CHANGELOG.md')}`.match(/\]\([^)]*(maintainer\/|OWNER|REPOSITORY)[^)]*\)/g),
+  ).toBeNull();
+});
+
+// Interactive zsh takes a comment for arguments, expands `!` from its history, and stops at a pattern that matches no file.
+test.for(pages)('zsh reads each shell block of %s as it is meant', (page) => {
+  for (const [, block] of read(page).matchAll(/```(?:sh|bash|shell)\n([^]*?)```/g)) {
+    const withoutText = block.replace(/<<'(\w+)'[^]*?\n\1|'[^'\n]*'/g, 'TEXT');
+    expect(withoutText, 'history expansion').not.toMatch(/![^\s=(]/);
+    const unquoted = withoutText.replace(/"[^"\n]*"/g, 'TEXT');
+    expect(unquoted, 'a comment or a pattern').not.toMatch(/(^|\s)[#=]|[*?]|\[\S|[^\s$=]\(/);
   }
 });

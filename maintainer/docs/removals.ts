@@ -8,7 +8,7 @@ export const RECIPES = readFileSync('docs/removing.md', 'utf8')
   .slice(1)
   .map((text) => ({ title: text.split('\n')[0], text }));
 
-function applyDiff(diff, folder) {
+export function applyDiff(diff, folder) {
   const [, path, hunks] = /^--- (.*)\n([^]*)/.exec(diff);
   let source = readFileSync(join(folder, path), 'utf8');
   for (const hunk of hunks.split('\n\n')) {

@@ -4,7 +4,7 @@ import { expect, test } from './fixtures';
 
 // The body of canReceiveMail(), which has no types in it.
 const [, body] = /function canReceiveMail.*\n([^]*?)\n\}/.exec(
-  readFileSync('docs/apple-setup.md', 'utf8'),
+  readFileSync('docs/apple-portal.md', 'utf8'),
 );
 const canReceiveMail = new Function('user', body);
 

@@ -30,7 +30,7 @@ export function* reviewSettings(
     yield warn('APPLE_SIMULATOR_URL is set, so these checks say nothing about Apple itself.');
   } else if (returnUrl && !hasDomainName(returnUrl)) {
     yield fail(
-      `${env.APPLE_RELAY_URL ? 'APPLE_RELAY_URL' : 'APP_URL'} is localhost or an IP address, and Apple redirects only to a domain name. Use a tunnel: see docs/apple-setup.md.`,
+      `${env.APPLE_RELAY_URL ? 'APPLE_RELAY_URL' : 'APP_URL'} is localhost or an IP address, and Apple redirects only to a domain name. Use a tunnel: see docs/apple-portal.md.`,
     );
   }
 

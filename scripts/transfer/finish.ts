@@ -48,7 +48,7 @@ export async function finish(apple: AppleConfig): Promise<number> {
 
     const isPrivateEmail = String(found.is_private_email) === 'true';
     const address = found.email ? { email: found.email, isPrivateEmail } : undefined;
-    const twinId = await moveUser(db(), user, found.sub, address);
+    const { blockedByUserId: twinId } = await moveUser(db(), user, found.sub, address);
     if (!twinId || (await dropIfOnlyName(user.id, twinId))) return 'done';
     console.log(
       `One person has two accounts: ${user.id} from before, and ${twinId} since the transfer.`,

@@ -9,7 +9,7 @@ import type { AppleGrant } from '@/prisma/generated/client';
 import { reportEvent } from '../events';
 import { dropAccess, isFromEarlierTeam } from '../grants';
 import { lockUser } from '../locks';
-import { isLiveSession, sessionLifetime } from '../session-lifetime';
+import { liveSessionFilter, sessionLifetime } from '../session-lifetime';
 import { decryptToken } from '../token-encryption';
 import { APPLE_BATCH_SIZE, type Task } from './task';
 
@@ -43,7 +43,7 @@ export function checkTokens(): Task {
       const grants = await authDb().appleGrant.findMany({
         where: {
           userId: { in: exact(userIds) },
-          user: { sessions: { some: isLiveSession() } },
+          user: { sessions: { some: liveSessionFilter() } },
         },
         orderBy: { issuedAt: 'desc' },
         distinct: 'userId',

@@ -17,10 +17,3 @@ test('no key or settings file enters an image, at any depth', () => {
   const secrets = ['AuthKey.p8', 'keys/AuthKey.p8', '.env', 'a/b/.env.local', '.dev/auth-secret'];
   expect([...secrets, 'lib/db.ts'].filter(isLeftOutOfImage)).toEqual(secrets);
 });
-
-test('the deploy button asks for a database in the way that Vercel documents', () => {
-  const [link] = /https:\/\/vercel\.com\/new\/clone[^)]+/.exec(readFileSync('README.md', 'utf8'));
-  expect(JSON.parse(new URL(link).searchParams.get('stores'))).toMatchObject([
-    { type: 'integration', integrationSlug: 'neon', productSlug: 'neon' },
-  ]);
-});
