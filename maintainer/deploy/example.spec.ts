@@ -78,6 +78,7 @@ test('the example runs with one command, and every control works', async ({
       await site.restart({ APP_URL: url, ...google.settings, ...mailbox.settings });
       await site.sql('TRUNCATE "EmailCode"');
       await site.sql(`DELETE FROM "User" WHERE email = 'sam@example.com'`);
+      for (const person of Object.values(site.apple.people)) delete person.consent;
       const page = await openPage(browser, url);
       const proofs = {};
       for (const label of ['Google', 'Email', 'Passkey'])

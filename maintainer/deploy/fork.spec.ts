@@ -2,6 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { createDatabase } from '@/tests/support/database';
+import { Site } from '@/tests/support/site';
 import { test as base, edit, expect } from './helpers';
 
 const manual = readFileSync('docs/upgrading.md', 'utf8') + readFileSync('CHANGELOG.md', 'utf8');
@@ -168,6 +170,48 @@ test("a fork of 1.2.0 with that version's example and its own colour upgrades, a
   expect(await product.shell('npx playwright test notes.spec colour.spec --workers 1')).toMatch(
     /Building[^]*3 passed/,
   );
+});
+
+test('a copy of 1.3.0 with its example and data upgrades, and its users stay signed in', async ({
+  product,
+  clone,
+  folder,
+}) => {
+  await clone({ borrow: true, commit: commitOf('1.3.0') });
+  const layExample = /```sh\n([^]*?)npm run dev/.exec(product.read('examples/notes/README.md'))[1];
+  await product.shell(`set -e\n${layExample}`);
+  for (const file of ['proxy.ts', 'app/brand.ts', 'app/layout.tsx', 'tests/sign-in.spec.ts']) {
+    product.write(file, product.read(file).replace(/^\/\/.*/m, '// Our own words.'));
+  }
+  await product.commit();
+  const DATABASE_URL = await createDatabase(process.env.TEST_POSTGRES_URL, 'template0');
+  const deploy = () => product.shell('npm run build && npm run db:migrate', { DATABASE_URL });
+  await deploy();
+  const site = await Site.start(process.env.TEST_POSTGRES_URL, { DATABASE_URL }, folder);
+  const visitor = site.visitor();
+  await visitor.signIn(site.person());
+  const user = await visitor.user();
+  await site.server.stop();
+
+  await product.addUpstream();
+  await product.attempt(steps.startMerge);
+  await product.shell(steps.leaveOutFolders);
+  expect(
+    (await product.conflicts()).filter((file) => !/^package(-lock)?\.json$/.test(file)),
+  ).toEqual([]);
+  product.write('package.json', keepBothSides(product.read('package.json')));
+  await product.shell('git add package.json');
+  await product.shell(steps.finish);
+  await product.shell('git merge-base --is-ancestor upstream/main HEAD');
+
+  await deploy();
+  await site.restart();
+  try {
+    expect(await visitor.user()).toEqual({ ...user, name: 'Sam Sample' });
+    expect(await (await visitor.fetch('/notes')).text()).toContain('Hello, Sam Sample');
+  } finally {
+    await site.stop();
+  }
 });
 
 for (const version of ['1.1.0', '1.2.0']) {

@@ -4,6 +4,7 @@ import { playwrightBase } from '@/tests/support/playwright-base';
 const LONG = [
   'released-example.spec.ts',
   'example.spec.ts',
+  'layout.spec.ts',
   'product.spec.ts',
   'under-strain.spec.ts',
 ];

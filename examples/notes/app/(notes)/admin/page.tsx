@@ -75,12 +75,12 @@ function UserRow({ user }: { user: User }): ReactNode {
         <p className="muted small">{status.filter(Boolean).join(' · ')}</p>
       </div>
       {!user.isAdmin && (
-        <>
+        <div className="row start">
           <Button name={user.isBanned ? 'unban' : 'ban'} value={user.id} aria-describedby={user.id}>
             {user.isBanned ? 'Undo the ban' : 'Ban'}
           </Button>
           <ConfirmDelete name="delete" value={user.id} warning={warning} />
-        </>
+        </div>
       )}
     </li>
   );

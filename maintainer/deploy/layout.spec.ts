@@ -1,0 +1,119 @@
+// Follows docs/layout.md and Getting started, in zsh: the starter in apps/web of a workspace, with its pages in src/.
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { findPort } from '@/scripts/lib/processes';
+import { createDatabase } from '@/tests/support/database';
+import { Site } from '@/tests/support/site';
+import { applyDiff } from '../docs/removals';
+import { edit, expect, pastedIntoZsh, signInAsSam, test, waitForPage } from './helpers';
+import { snippetsOf } from './notes-manual';
+
+function blocksOf(page, language) {
+  const blocks = readFileSync(page, 'utf8').matchAll(
+    new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'),
+  );
+  return [...blocks].map(([, code]) => code);
+}
+
+/** A shell goes on after a line that fails. */
+const pasted = (block) => pastedIntoZsh(`setopt err_exit\n${block}`);
+
+const STRICT_PAGE = 'export default function Pay() {\n  return <h1>Pay</h1>;\n}\n';
+
+test('in src/ and in a workspace, every command works and the promises hold', async ({
+  page,
+  folder,
+  run,
+  start,
+  startDev,
+}) => {
+  const cwd = join(folder, 'apps/web');
+  function write(path, code) {
+    mkdirSync(dirname(join(cwd, path)), { recursive: true });
+    writeFileSync(join(cwd, path), code);
+  }
+  await run(['git', 'clone', pathToFileURL(process.cwd()).href, cwd]);
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ private: true, workspaces: ['apps/*'] }),
+  );
+  const [moveToSrc, joinWorkspace] = blocksOf('docs/layout.md', 'sh');
+  await run(pasted(moveToSrc), { cwd });
+  applyDiff(blocksOf('docs/layout.md', 'diff')[0], cwd);
+  await run(pasted(joinWorkspace));
+
+  await test.step('Getting started: a model, a page, a test, and then format, lint and test', async () => {
+    const guide = 'docs/getting-started.md';
+    const [column, model] = blocksOf(guide, 'prisma');
+    edit(
+      join(cwd, 'prisma/schema.prisma'),
+      /model User \{([^]*)/,
+      `model User {\n${column}$1\n${model}`,
+    );
+    for (const { path, code } of snippetsOf(guide)) write(path.replace(/^app/, 'src/app'), code);
+    write('src/app/(strict)/pay/page.tsx', STRICT_PAGE);
+    write('next.config.ts', snippetsOf('docs/apps.md')[0].code);
+    for (const text of ['db:change', 'npm test']) {
+      await run(pasted(blocksOf(guide, 'sh').find((block) => block.includes(text))), { cwd });
+    }
+  });
+
+  await test.step('dev, whose cookies no other project on localhost has', async () => {
+    const dev = await startDev('npm run dev --workspace apps/web');
+    await page.goto(`${dev.url}/notes`);
+    await signInAsSam(page);
+    await expect(page.getByRole('heading')).toHaveText('Your notes');
+    const names = (await page.context().cookies()).map(({ name }) => name);
+    expect(names).toContainEqual(expect.stringMatching(/^[\da-f]{6}-siwa\.session$/));
+    const foreign = await page.request.post(`${dev.url}/notes`, {
+      headers: { origin: 'https://other.example' },
+    });
+    expect(foreign.status()).toBe(403);
+    await dev.stop();
+  });
+
+  await run('npm run build:standalone', { cwd });
+  const DATABASE_URL = await createDatabase(process.env.TEST_POSTGRES_URL);
+  await run('npm run db:migrate', { cwd, env: { DATABASE_URL } });
+  const site = await Site.start(process.env.TEST_POSTGRES_URL, { DATABASE_URL }, cwd);
+  try {
+    await test.step('the headers, the caching rules, the CSRF check and a strict page', async () => {
+      const visitor = site.visitor();
+      expect(await visitor.signIn(site.person())).toBe('/notes');
+      const headersOf = async (path) => Object.fromEntries((await visitor.fetch(path)).headers);
+      expect(await headersOf('/account')).toMatchObject({
+        'x-frame-options': 'DENY',
+        'content-security-policy': expect.stringContaining("frame-ancestors 'none'"),
+      });
+      expect(await headersOf('/notes')).toMatchObject({ 'cdn-cache-control': 'no-store' });
+      expect((await headersOf('/pay'))['content-security-policy']).toContain("script-src 'nonce-");
+      const foreign = { method: 'POST', headers: { origin: 'https://other.example' } };
+      expect((await visitor.fetch('/notes', foreign)).status).toBe(403);
+    });
+
+    await test.step("the manual's CORS headers answer a preflight", async () => {
+      const headers = { origin: 'tauri://localhost', 'access-control-request-method': 'DELETE' };
+      const response = await fetch(`${site.url}/api/account`, { method: 'OPTIONS', headers });
+      expect([response.ok, response.headers.get('access-control-allow-origin')]).toEqual([
+        true,
+        headers.origin,
+      ]);
+    });
+
+    await test.step('npm start and the standalone server, with no source', async () => {
+      renameSync(join(cwd, 'src'), join(folder, 'removed'));
+      for (const command of ['npm start', 'node .next/standalone/apps/web/server.js']) {
+        const PORT = await findPort();
+        const server = start(command, {
+          cwd,
+          env: { ...site.settings, PORT, HOSTNAME: 'localhost' },
+        });
+        for (const path of ['/sign-in', '/icon.svg'])
+          await waitForPage(server, `http://localhost:${PORT}${path}`);
+      }
+    });
+  } finally {
+    await site.stop();
+  }
+});
