@@ -2,8 +2,11 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { withAuth } from '@/lib/next/with-auth';
+
+// These projects have no packages, and so no loader for .env files.
+vi.mock('@/lib/settings/env-files');
 
 const MIGRATION = 'prisma/migrations/1/migration.sql';
 const routesIn = (app) => [`${app}/api/auth/apple/route.ts`, `${app}/(auth)/account/page.tsx`];

@@ -1,0 +1,30 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+
+/** In a process of its own, because a refusal ends the process. */
+function load(line) {
+  const folder = mkdtempSync(join(tmpdir(), 'siwa-env-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, '.env'), line);
+  const code = `import { loadEnvFiles } from './lib/settings/env-files';
+    loadEnvFiles('production', process.argv[1]);
+    console.log(process.env.OLD_DATABASE_URL);`;
+  const args = ['--import', 'tsx', '--input-type=module', '--eval', code, folder];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  return [status, (stdout + stderr).trim()];
+}
+
+test('a URL that a # cuts short is refused, and no part of its password is printed', () => {
+  expect(load('OLD_DATABASE_URL=postgresql://shop:4711#kz@db.example.com/shop')).toEqual([
+    1,
+    'OLD_DATABASE_URL in .env has a # in its password. Percent-encode it as %23.',
+  ]);
+});
+
+test('a comment after a URL is only a comment', () => {
+  const url = 'postgresql://shop:4711%23kz@db.example.com/shop';
+  expect(load(`OLD_DATABASE_URL=${url} # ask sam@example.com`)).toEqual([0, url]);
+});
