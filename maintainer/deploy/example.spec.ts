@@ -24,8 +24,9 @@ async function checkAppearance(page, name) {
     expect.soft(problems, `${name} at ${width} px`).toEqual([]);
     expect.soft(await page.evaluate('document.documentElement.scrollWidth'), name).toBe(width);
     const { SCREENSHOTS } = process.env;
-    if (SCREENSHOTS)
+    if (SCREENSHOTS) {
       await page.screenshot({ path: join(SCREENSHOTS, `${name}-${width}.png`), fullPage: true });
+    }
   }
 }
 
@@ -81,12 +82,14 @@ test('the example runs with one command, and every control works', async ({
       for (const person of Object.values(site.apple.people)) delete person.consent;
       const page = await openPage(browser, url);
       const proofs = {};
-      for (const label of ['Google', 'Email', 'Passkey'])
+      for (const label of ['Google', 'Email', 'Passkey']) {
         proofs[label] = await proofFor(label, page, { google, mailbox });
+      }
       const look = async (name, on = page) => url === site.url && checkAppearance(on, name);
-      for (const part of parts)
+      for (const part of parts) {
         await test.step(`${part.name} on ${url}`, () =>
           part({ page, site, look, browser, url, proofs }));
+      }
       await page.context().close();
     }
   } finally {

@@ -109,8 +109,9 @@ test('in src/ and in a workspace, every command works and the promises hold', as
           cwd,
           env: { ...site.settings, PORT, HOSTNAME: 'localhost' },
         });
-        for (const path of ['/sign-in', '/icon.svg'])
+        for (const path of ['/sign-in', '/icon.svg']) {
           await waitForPage(server, `http://localhost:${PORT}${path}`);
+        }
       }
     });
   } finally {

@@ -85,8 +85,9 @@ export async function startRouter({ project, isolated, port, env }) {
         .end(readFileSync(file));
     }
     const page = pathname === '/' ? '/sign-in' : pathname;
-    if (!existsSync(join(output, 'functions', `${page}.func`)))
+    if (!existsSync(join(output, 'functions', `${page}.func`))) {
       return outgoing.writeHead(404).end();
+    }
     respond(await invoke(page, incoming, { ...headers, 'x-matched-path': page }, body));
   });
   await once(server.listen(port, 'localhost'), 'listening');

@@ -149,8 +149,9 @@ test.each(pages)('each link from %s finds its file and heading', (page) => {
 
 test.for(markdownIn('docs'))('%s is named after its title', (page) => {
   const title = /^# (.*)/.exec(read(page))[1].toLowerCase();
-  for (const word of page.slice('docs/'.length, -'.md'.length).split('-'))
+  for (const word of page.slice('docs/'.length, -'.md'.length).split('-')) {
     expect(title).toContain(word);
+  }
 });
 
 test('no link from the manual leads into maintainer/, or has a placeholder', () => {

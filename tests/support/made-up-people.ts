@@ -40,8 +40,9 @@ async function consent(
 ): Promise<unknown> {
   const start = await request.get(appUrl + sitePath('/api/auth/apple'), REQUEST_OPTIONS);
   const authorizeUrl = new URL(start.headers().location ?? '', appUrl);
-  if (authorizeUrl.hostname !== '127.0.0.1')
+  if (authorizeUrl.hostname !== '127.0.0.1') {
     throw new Error('signIn needs the simulator, not the real Apple.');
+  }
 
   const form = {
     firstName: person.firstName ?? 'Sam',
@@ -105,7 +106,8 @@ export async function getBearerToken(app: App, person: MadeUpPerson): Promise<st
     error?: string;
   };
   if (!token) throw new Error(`The sign-in ended in ${error}.`);
-  if (person.columns)
+  if (person.columns) {
     await setColumns(await readUser(app, { authorization: `Bearer ${token}` }), person.columns);
+  }
   return token;
 }
