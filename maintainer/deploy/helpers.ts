@@ -190,7 +190,6 @@ const RELEASED_PACKAGES = `next-intl @radix-ui/react-dropdown-menu tailwindcss @
 /** Lays the example of 1.3.0 over a clone, as its README said to. */
 export async function layReleasedExample(folder, run) {
   cpSync('maintainer/deploy/notes-app', folder, { recursive: true });
-  cpSync('docs/de.json', join(folder, 'messages/de.json'));
   await run(['npm', 'install', ...RELEASED_PACKAGES.split(/\s+/)]);
   await run('npm run db:change -- --name notes');
 }

@@ -19,8 +19,9 @@ const invitationSchema = z.object({
 });
 
 export async function invite(_previous: Result, form: FormData): Promise<Result> {
-  const refusal = await refuseOtherAccount(form, await requireAdmin());
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  await requireAdmin();
   const { data } = invitationSchema.safeParse(Object.fromEntries(form));
   if (!data) return { error: 'Say whom the invitation is for, in up to 100 characters.' };
 
@@ -37,8 +38,9 @@ export async function invite(_previous: Result, form: FormData): Promise<Result>
 }
 
 export async function withdrawInvitation(_previous: Result, form: FormData): Promise<Result> {
-  const refusal = await refuseOtherAccount(form, await requireAdmin());
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  await requireAdmin();
   const token = z.guid().safeParse(form.get('token')).data;
   if (!token) return { error: 'There is no such invitation.' };
 
@@ -51,8 +53,9 @@ export async function withdrawInvitation(_previous: Result, form: FormData): Pro
 
 /** The pressed button's name says what to do, and its value is the user's ID. */
 export async function changeUser(_previous: Result, form: FormData): Promise<Result> {
-  const refusal = await refuseOtherAccount(form, await requireAdmin());
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  await requireAdmin();
   const change = ['ban', 'unban', 'delete'].find((name) => form.has(name));
   const id = z.guid().safeParse(change && form.get(change)).data;
   const user = id && (await db().user.findUnique({ where: { id } }));

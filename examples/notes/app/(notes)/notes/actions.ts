@@ -24,9 +24,9 @@ const noteSchema = z.object({
 const BAD_TEXT = { error: 'A note needs some text, of up to 10,000 characters.' };
 
 export async function addNote(_previous: Result, form: FormData): Promise<Result> {
-  const user = await requireMember();
-  const refusal = await refuseOtherAccount(form, user);
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  const user = await requireMember();
   const { data: note } = noteSchema.safeParse(Object.fromEntries(form));
   if (!note) return BAD_TEXT;
 
@@ -41,9 +41,9 @@ export async function addNote(_previous: Result, form: FormData): Promise<Result
 }
 
 export async function editNote(_previous: Result, form: FormData): Promise<Result> {
-  const user = await requireMember();
-  const refusal = await refuseOtherAccount(form, user);
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  const user = await requireMember();
   const { data: note } = noteSchema.safeParse(Object.fromEntries(form));
   if (!note) return BAD_TEXT;
 
@@ -65,9 +65,9 @@ export async function editNote(_previous: Result, form: FormData): Promise<Resul
 }
 
 export async function deleteNote(_previous: Result, form: FormData): Promise<Result> {
-  const user = await requireMember();
-  const refusal = await refuseOtherAccount(form, user);
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  const user = await requireMember();
   const id = z.guid().safeParse(form.get('id')).data;
   if (!id) return { error: 'There is no such note.' };
 

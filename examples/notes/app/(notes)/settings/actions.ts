@@ -1,3 +1,4 @@
+// The starter's functions check the session and `account` themselves.
 'use server';
 
 import { refresh } from 'next/cache';
@@ -10,7 +11,6 @@ import {
   unlinkMethod,
   updateName,
 } from '@/lib/auth';
-import { requireMember } from '@/lib/members';
 
 /** Only a success redraws the page. After `account_changed`, it would be redrawn for someone else. */
 function report(outcome: Outcome, done: string): Result {
@@ -20,19 +20,16 @@ function report(outcome: Outcome, done: string): Result {
 }
 
 export async function saveName(_previous: Result, form: FormData): Promise<Result> {
-  await requireMember();
   const outcome = await updateName(Object.fromEntries(form), { account: form.get('account') });
   return report(outcome, 'Your name is saved.');
 }
 
 export async function unlink(_previous: Result, form: FormData): Promise<Result> {
-  await requireMember();
   const outcome = await unlinkMethod(String(form.get('method')), { account: form.get('account') });
   return report(outcome, 'That way to sign in is unlinked.');
 }
 
 export async function signOutDevice(_previous: Result, form: FormData): Promise<Result> {
-  await requireMember();
   const options = { account: form.get('account') };
   if (form.has('others'))
     return report(await endOtherSessions(options), 'Your other sessions have ended.');

@@ -7,9 +7,9 @@ import { db } from '@/lib/db';
 import { refuseOtherAccount } from '../check-account';
 
 export async function acceptTerms(_previous: Result, form: FormData): Promise<Result> {
-  const user = await requireUser();
-  const refusal = await refuseOtherAccount(form, user);
+  const refusal = await refuseOtherAccount(form);
   if (refusal) return refusal;
+  const user = await requireUser();
   if (!form.has('accept')) return { error: 'To use Notes, you have to accept the terms.' };
 
   await db().user.updateMany({
