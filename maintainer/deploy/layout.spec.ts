@@ -33,15 +33,18 @@ test('in src/ and in a workspace, every command works and the promises hold', as
     mkdirSync(dirname(join(cwd, path)), { recursive: true });
     writeFileSync(join(cwd, path), code);
   }
-  await run(['git', 'clone', pathToFileURL(process.cwd()).href, cwd]);
   writeFileSync(
     join(folder, 'package.json'),
     JSON.stringify({ private: true, workspaces: ['apps/*'] }),
   );
+  await run(
+    pasted(`git init -q && git config user.name Owner && git config user.email owner@example.com
+    git add . && git commit -qm Workspace\n`),
+  );
   const [moveToSrc, joinWorkspace] = blocksOf('docs/layout.md', 'sh');
+  await run(pasted(joinWorkspace.replace('STARTER_URL', pathToFileURL(process.cwd()).href)));
   await run(pasted(moveToSrc), { cwd });
   applyDiff(blocksOf('docs/layout.md', 'diff')[0], cwd);
-  await run(pasted(joinWorkspace));
 
   await test.step('Getting started: a model, a page, a test, and then format, lint and test', async () => {
     const guide = 'docs/getting-started.md';
