@@ -66,7 +66,7 @@ const SIMULATOR_URL = 'must be a loopback URL, like http://127.0.0.1:4500. Remov
 const SAVE_NAME = 'must be a function that stores the name, as Apple sends it only once.';
 
 const privateKeySchema = z
-  .string("is not set. Pass the .p8 file's text.")
+  .string("is not set, or is not text. Pass the .p8 file's text.")
   .transform((text, context) => {
     try {
       return parsePrivateKey(text);
@@ -125,13 +125,26 @@ export function parseOptions(options: unknown): Settings {
   return { apple, redirectUri, secret, saveName };
 }
 
+/** A request that hangs could not park the name in a cookie. */
+const SAVE_NAME_LIMIT_MS = 5000;
+
 export function requireSaveName({ saveName }: Settings): SaveName {
   if (!saveName) throw badOption(`The option saveName ${SAVE_NAME}`);
   return async (sub, name) => {
+    let timer: NodeJS.Timeout | undefined;
+    const timeLimit = new Promise((_resolve, reject) => {
+      timer = setTimeout(
+        () => reject(new Failure('unavailable', 'saveName took over 5 seconds')),
+        SAVE_NAME_LIMIT_MS,
+      );
+    });
     try {
-      await saveName(sub, name);
+      await Promise.race([saveName(sub, name), timeLimit]);
     } catch (error) {
+      if (error instanceof Failure) throw error;
       throw new Failure('unavailable', `saveName threw ${describeError(error)}`).causedBy(error);
+    } finally {
+      clearTimeout(timer);
     }
   };
 }

@@ -32,7 +32,8 @@ function readData(options: unknown): unknown {
   if (Buffer.byteLength(json) > MAX_DATA_BYTES) {
     throw new Failure('invalid_request', `data is over ${MAX_DATA_BYTES} bytes`);
   }
-  return data;
+  // An object such as a URL or a MongoDB ID comes back as what its `toJSON` gives.
+  return JSON.parse(json);
 }
 
 /** A failure's message holds no personal data. */

@@ -23,7 +23,7 @@ export async function checkAdmin({ page, site, look, browser, url, proofs }) {
   async function invite(guest) {
     await admin.getByLabel('Who is it for?').fill(guest);
     await doubleClick(admin, 'Create a link', 60);
-    return admin.getByRole('textbox', { name: `Link for ${guest}` }).inputValue();
+    return admin.locator(`p:has-text("For ${guest},") + p`).innerText();
   }
 
   await test.step('a refused person is told why, and what to do', async () => {
@@ -67,8 +67,14 @@ export async function checkAdmin({ page, site, look, browser, url, proofs }) {
     expect(await userIdOf(page)).toBeUndefined();
     await signInWithApple(page, ZOE);
     await expect(alertOf(page)).toContainText('is banned');
-    await signInByEmail('zoe+again@example.com');
-    await expect(alertOf(page)).toContainText('is banned');
+    await site.sql(
+      `INSERT INTO "SignInMethod" SELECT 'email', 'other@example.com', id FROM "User" WHERE email = $1`,
+      [ZOE],
+    );
+    for (const email of ['zoe+again@example.com', 'other+again@example.com']) {
+      await signInByEmail(email);
+      await expect(alertOf(page)).toContainText('is banned');
+    }
 
     await press(admin, 'Undo the ban');
     await expect(statusOf(admin)).toContainText('can sign in again');

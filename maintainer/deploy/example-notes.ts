@@ -96,6 +96,8 @@ export async function checkNotes({ page, site, look, browser, url }) {
     await expect(field).toHaveValue('');
     await signInWithApple(page, SAM);
     await expect(field).toHaveValue('Typed too late');
+    await expect(page.getByText('a draft that you had not saved')).toBeVisible();
+    await look('draft');
     await press(page, 'Add');
     await expect(notes.first()).toHaveText('Typed too late');
   });
@@ -115,6 +117,21 @@ export async function checkNotes({ page, site, look, browser, url }) {
     await look('edit');
     await press(page, 'Save');
     await expect(page.locator('section p')).toHaveText('From this tab');
+
+    await field.fill('Abandoned');
+    await page.reload();
+    await press(page, 'Discard the draft');
+    await expect(field).toHaveValue('From this tab');
+
+    const storageState = await page.context().storageState();
+    const plain = await openPage(browser, url, { javaScriptEnabled: false, storageState });
+    await plain.goto(page.url());
+    await plain.locator('textarea').fill('Without JavaScript');
+    await site.sql('UPDATE "Note" SET version = version + 1');
+    await press(plain, 'Save');
+    await expect(alertOf(plain)).toContainText('changed elsewhere');
+    await expect(plain.locator('textarea')).toHaveValue('Without JavaScript');
+    await plain.context().close();
 
     await other.getByText('Delete…').click();
     await press(other, 'Yes, delete');
@@ -159,7 +176,7 @@ export async function checkSettings({ page, site, look, proofs }) {
   await signInWithApple(page, SAM);
   await open(page, '/settings');
   await expect(page).toHaveTitle('Settings · Notes');
-  await expect(page.getByText(SAM)).toBeVisible();
+  await expect(page.getByText(SAM, { exact: true })).toBeVisible();
   await page
     .getByLabel('Last name')
     .fill('Wolfeschlegelsteinhausenbergerdorff Montgomery-Featherstonehaugh');
@@ -202,9 +219,18 @@ export async function checkSettings({ page, site, look, proofs }) {
       const form = page.locator('form', { has: page.getByRole('button', { name }) });
       await expect(form.getByRole('alert')).toContainText('was for another account');
     }
-    await expect(page.getByText(SAM)).toBeVisible();
+    await expect(page.getByText(SAM, { exact: true })).toBeVisible();
     expect(await site.sql('SELECT id, "lastName" FROM "User" ORDER BY id')).toEqual(before);
     await page.unroute('**/api/auth/user');
+  });
+
+  await test.step('a refusal for an old sign-in offers a new one', async () => {
+    await signInWithApple(page, SAM);
+    await open(page, '/settings');
+    await expect(page.getByText(`Linked to ${SAM}`)).toBeVisible();
+    await site.sql(`UPDATE "Session" SET "createdAt" = "createdAt" - interval '11 minutes'`);
+    await press(page, 'Unlink Email');
+    await expect(page.getByRole('link', { name: 'Sign in with Apple' })).toBeVisible();
   });
 
   await page.context().clearCookies();

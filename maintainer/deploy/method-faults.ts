@@ -124,7 +124,7 @@ export async function checkEmailFaults({ page, site, mailbox, browser }) {
     await plain.goto('/api/auth/email');
     await plain.getByLabel('Email address').fill(ZOE);
     await press(plain, 'Send a code');
-    await expect(statusOf(plain)).toContainText('just sent');
+    await expect(statusOf(plain)).toContainText('We sent you a code');
     await enterCode(plain, latestCode(mailbox));
     await expect(plain).toHaveURL('/account');
     await plain.context().close();

@@ -29,7 +29,7 @@ export function latestCode(mailbox) {
 
 export async function proveMailbox(page, mailbox, email) {
   await submitAddress(page, email);
-  await expect(statusOf(page)).toContainText('just sent');
+  await expect(statusOf(page)).toContainText('We sent you a code');
   await enterCode(page, latestCode(mailbox));
 }
 

@@ -44,6 +44,22 @@ test('each tab keeps its own data, and a response works once, in its own browser
   expect(app.people.map(({ data }) => data)).toEqual(['second', 'first']);
 });
 
+test('data comes back as its JSON', async () => {
+  const { start } = app.apple;
+  const data = { id: { toJSON: () => '64b7' }, url: new URL('https://example.com/a') };
+  app.apple.start = (request) => start(request, { data });
+  await app.visitor().signIn(site.person());
+  expect(app.people[0].data).toEqual({ id: '64b7', url: 'https://example.com/a' });
+});
+
+test('a body that the app has already read is named as its mistake', async () => {
+  const request = post('{}');
+  await request.text();
+  await expect(app.apple.verifyNotification(request)).rejects.toMatchObject({
+    code: 'misconfigured',
+  });
+});
+
 test('a cancel reaches onFailure with the data', async () => {
   const outcome = await app.visitor().signIn(undefined, { path: '/start?data=orders' });
   expect(outcome).toBe('/?error=cancelled&data=orders');
@@ -56,16 +72,22 @@ test('the name is saved although the code exchange fails', async () => {
   expect(app.names.get(person.sub)).toEqual(SAM);
 });
 
-test('if saveName throws, nobody signs in, and the next sign-in brings the name', async () => {
-  const person = site.person();
-  const visitor = app.visitor();
-  app.apple = withOptions({ saveName: () => Promise.reject(new Error('Sam Sample')) });
-  expect(await visitor.signIn(person)).toBe('/?error=unavailable');
-  expect([app.people, site.server.output().includes('Sample')]).toEqual([[], false]);
-  app.apple = withOptions({});
-  await visitor.signIn(person);
-  expect(app.names.get(person.sub)).toEqual(SAM);
-});
+test.for([
+  ['throws', () => Promise.reject(new Error('Sam Sample'))],
+  ['stalls', () => new Promise(() => {})],
+])(
+  'if saveName %s, nobody signs in, and the next sign-in brings the name',
+  async ([, saveName]) => {
+    const person = site.person();
+    const visitor = app.visitor();
+    app.apple = withOptions({ saveName });
+    expect(await visitor.signIn(person)).toBe('/?error=unavailable');
+    expect([app.people, site.server.output().includes('Sample')]).toEqual([[], false]);
+    app.apple = withOptions({});
+    await visitor.signIn(person);
+    expect(app.names.get(person.sub)).toEqual(SAM);
+  },
+);
 
 test("a handler's 307 becomes a 303, so that Apple's form is not posted again", async () => {
   app.handlers.onSuccess = () => Response.redirect('https://example.com/orders', 307);

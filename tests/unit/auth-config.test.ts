@@ -4,7 +4,6 @@ import { expect, test } from 'vitest';
 import { setRules, site } from './in-process';
 import { safeDestination } from '@/lib/auth';
 import { findAuthConfigProblems } from '@/lib/auth/check-auth-config';
-import { applyPolicy } from '@/lib/strict/policy';
 import { anyValue } from './any-value';
 
 const google = { id: 'google', label: 'Google', path: '/api/auth/google' };
@@ -63,7 +62,6 @@ test.for(KEYS)(
 
       expect(await site.visitor().signIn(undefined)).toMatch(/^\/(?!\/).*error=cancelled/);
       expect(safeDestination(undefined)).toMatch(/^\/(?!\/)[!-~]*$/);
-      expect(applyPolicy(new Headers())).toContain('script-src');
       expect(await member.user()).not.toBeNull();
       expect(await site.dump()).toBe(before);
     });

@@ -3,6 +3,7 @@
 import { unstable_rethrow } from 'next/navigation';
 import {
   type ComponentProps,
+  createContext,
   type ReactNode,
   type SubmitEvent,
   useActionState,
@@ -14,6 +15,8 @@ import {
 export interface Result {
   done?: string;
   error?: string;
+  /** Refused text. Without JavaScript, the page is drawn anew, and gets it back from here. */
+  typed?: string;
 }
 
 export interface ActionFormProps extends Omit<ComponentProps<'form'>, 'action' | 'onSubmit'> {
@@ -23,8 +26,12 @@ export interface ActionFormProps extends Omit<ComponentProps<'form'>, 'action' |
   onDone?: (form: FormData) => void;
 }
 
+export const ResultContext = createContext<Result>({});
+
 /** The request may have been carried out although its response was lost. */
-const NOT_CONFIRMED = { error: 'We could not confirm that. Check your connection, and try again.' };
+const NOT_CONFIRMED = {
+  error: 'We could not confirm that. Your connection or our server may be down. Please try again.',
+};
 
 /** A form that shows its server action's result, and keeps what was typed. It also works without JavaScript. */
 export function ActionForm({
@@ -65,7 +72,8 @@ export function ActionForm({
       {Object.entries(fields).map(([name, value]) => (
         <input key={name} type="hidden" name={name} value={value} />
       ))}
-      {children}
+      <ResultContext value={result}>{children}</ResultContext>
+      {isPending && <p className="muted small">One moment…</p>}
       {result.done && (
         <p role="status" className="notice">
           {result.done}

@@ -7,7 +7,7 @@ const STAFF_DOMAIN = '@example.com';
 
 const BANNED = 'Your account is banned. If you think that this is a mistake, write to an admin.';
 const NOT_INVITED =
-  'Notes is by invitation only. Ask an admin for a link, and open it before you sign in.';
+  'Notes is by invitation only. If you have a link, open it again and sign in from there. If not, ask an admin for one.';
 export const INVITATION_IS_GONE =
   'That invitation has expired, or has been used. Ask an admin for a new link.';
 
@@ -34,11 +34,14 @@ async function explainAddressInUse(
   { email, emailVerified }: Email,
 ): Promise<string | undefined> {
   if (!email || !emailVerified) return undefined;
-  // sam+anything@example.com is the same mailbox as sam@example.com.
+  // A user has their own address, and perhaps another for codes. sam+anything@example.com is the same mailbox as sam@example.com.
   const [owner] = await tx.$queryRaw<{ isBanned: boolean; hasApple: boolean }[]>`
-    SELECT "isBanned", "appleSub" NOT LIKE '!%' AS "hasApple" FROM "User"
-    WHERE "signedUpAt" IS NOT NULL AND "emailVerified"
-      AND regexp_replace(lower(email), '[+].*@', '@') = regexp_replace(lower(${email}), '[+].*@', '@')
+    SELECT "isBanned", "appleSub" NOT LIKE '!%' AS "hasApple" FROM "User" u
+    LEFT JOIN "SignInMethod" m ON m."userId" = u.id AND m.method = 'email'
+    WHERE "signedUpAt" IS NOT NULL AND regexp_replace(lower(${email}), '[+].*@', '@') IN (
+      CASE WHEN "emailVerified" THEN regexp_replace(lower(email), '[+].*@', '@') END,
+      regexp_replace(m.subject, '[+].*@', '@')
+    )
     ORDER BY "isBanned" DESC LIMIT 1`;
   if (!owner) return undefined;
   if (owner.isBanned) return BANNED;

@@ -10,14 +10,14 @@ async function readToken(): Promise<string> {
 }
 
 export async function getSignedInUser(): Promise<User | undefined> {
-  const userId = tables.sessions.get(await readToken());
-  return userId === undefined ? undefined : tables.users.get(userId);
+  const session = tables.sessions.get(await readToken());
+  return session && tables.users.get(session.userId);
 }
 
 export async function startSession(user: User): Promise<void> {
   tables.sessions.delete(await readToken());
   const token = randomUUID();
-  tables.sessions.set(token, user.id);
+  tables.sessions.set(token, { userId: user.id, startedAt: new Date() });
   // Safari refuses a Secure cookie on http://localhost.
   const secure = process.env.APPLE_REDIRECT_URI?.startsWith('https:');
   (await cookies()).set(COOKIE, token, { httpOnly: true, sameSite: 'lax', secure });

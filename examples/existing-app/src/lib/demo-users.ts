@@ -5,16 +5,19 @@ export interface AppleLink {
   /** Give this column a unique index. */
   sub: string;
   email: string | null;
-  canReceiveMail: boolean;
+  /** With Hide My Email, the person can turn forwarding off. */
+  isForwardingOff: boolean;
+  lastEventAt: Date;
   /** These two are needed to revoke the consent. Encrypt the token. */
   refreshToken: string;
   clientId: string;
-  signedInAt: Date;
 }
 
 export interface User {
   id: number;
   name: string | null;
+  /** False for someone who signed up with Apple. */
+  hasOtherSignIn: boolean;
   apple: AppleLink | null;
 }
 
@@ -23,8 +26,8 @@ interface Tables {
   users: Map<number, User>;
   /** By `sub`. Apple's name arrives before there is a user to put it on. */
   appleNames: Map<string, Name>;
-  /** The user's ID for each session token. */
-  sessions: Map<string, number>;
+  /** By token. */
+  sessions: Map<string, { userId: number; startedAt: Date }>;
 }
 
 // Next.js can load this file once for each route, so the data lives on `globalThis`.
@@ -37,8 +40,8 @@ shared.demoTables ??= {
 };
 export const tables = shared.demoTables;
 
-export function createUser(): User {
-  const user = { id: ++tables.lastUserId, name: null, apple: null };
+export function createUser({ hasOtherSignIn }: Pick<User, 'hasOtherSignIn'>): User {
+  const user = { id: ++tables.lastUserId, name: null, hasOtherSignIn, apple: null };
   tables.users.set(user.id, user);
   return user;
 }
@@ -47,9 +50,9 @@ export function findUserByAppleSub(sub: string): User | undefined {
   return [...tables.users.values()].find((user) => user.apple?.sub === sub);
 }
 
-export function endSessionsOf(user: User): void {
-  for (const [token, userId] of tables.sessions) {
-    if (userId === user.id) tables.sessions.delete(token);
+export function endSessionsOf(user: User, startedBefore = new Date()): void {
+  for (const [token, { userId, startedAt }] of tables.sessions) {
+    if (userId === user.id && startedAt <= startedBefore) tables.sessions.delete(token);
   }
 }
 

@@ -7,7 +7,7 @@ import { createUser, deleteUser, tables } from '@/lib/demo-users';
 
 /** A stand-in for the way in which your users sign in today. */
 export async function continueAsGuest(): Promise<void> {
-  if (!(await getSignedInUser())) await startSession(createUser());
+  if (!(await getSignedInUser())) await startSession(createUser({ hasOtherSignIn: true }));
   redirect('/apple');
 }
 

@@ -11,7 +11,7 @@ const messages = new Map([
     'That Apple Account belongs to another user, or you have already linked another one.',
   ],
   ['cancelled', 'You cancelled at Apple.'],
-  ['expired', 'That page of Apple’s was too old, or had been used already.'],
+  ['expired', 'That sign-in was too old, had been used already, or began at another address.'],
 ]);
 
 export function messageFor(code: string): string {

@@ -8,6 +8,13 @@ interface Props {
   searchParams: Promise<{ message?: string | string[] }>;
 }
 
+const BUTTON_STYLE = {
+  border: '1px solid',
+  borderRadius: 8,
+  padding: '8px 16px',
+  cursor: 'pointer',
+};
+
 export default function ApplePage({ searchParams }: Props): ReactNode {
   return (
     <main style={{ display: 'grid', gap: 16, maxWidth: 480, margin: '48px auto', padding: 16 }}>
@@ -20,8 +27,12 @@ export default function ApplePage({ searchParams }: Props): ReactNode {
 
 async function Account({ searchParams }: Props): Promise<ReactNode> {
   const { message } = await searchParams;
-  const notice = typeof message === 'string' && <p role="status">{messageFor(message)}</p>;
   const user = await getSignedInUser();
+  // The Back button can return to a message that is no longer true.
+  const isOutdated = (message === 'deleted' && user) || (message === 'linked' && !user?.apple);
+  const notice = typeof message === 'string' && !isOutdated && (
+    <p role="status">{messageFor(message)}</p>
+  );
 
   if (!user) {
     return (
@@ -30,7 +41,7 @@ async function Account({ searchParams }: Props): Promise<ReactNode> {
         {notice}
         <AppleButton href="/apple/start" type="sign-in" />
         <form action={continueAsGuest}>
-          <button>Continue as a guest</button>
+          <button style={BUTTON_STYLE}>Continue as a guest</button>
         </form>
       </>
     );
@@ -45,7 +56,7 @@ async function Account({ searchParams }: Props): Promise<ReactNode> {
       {user.apple ? (
         <p>
           Apple is linked.{' '}
-          {user.apple.canReceiveMail
+          {user.apple.email && !user.apple.isForwardingOff
             ? `We write to ${user.apple.email}.`
             : 'We cannot write to you.'}
         </p>
@@ -53,11 +64,11 @@ async function Account({ searchParams }: Props): Promise<ReactNode> {
         <AppleButton href={`/apple/start?link=${user.id}`} type="continue" />
       )}
       <form action={signOut}>
-        <button>Sign out</button>
+        <button style={BUTTON_STYLE}>Sign out</button>
       </form>
       <form action={deleteAccount}>
         <input type="hidden" name="account" value={user.id} />
-        <button>Delete my account</button>
+        <button style={BUTTON_STYLE}>Delete my account</button>
       </form>
     </>
   );

@@ -32,7 +32,9 @@ export async function sendCode(_previous: Result, form: FormData): Promise<Resul
   const outcome = await mailCode(state, email, appName);
   if (outcome !== 'sent') return { error: REFUSALS[outcome] };
   await rememberAddress(state, email);
-  return { done: 'We have just sent you a code. You can ask for another in 30 seconds.' };
+  return {
+    done: 'We sent you a code a moment ago. We send the next one no sooner than 30 seconds after it.',
+  };
 }
 
 export async function checkCode(_previous: Result, form: FormData): Promise<Result> {

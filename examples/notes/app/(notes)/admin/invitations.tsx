@@ -19,14 +19,7 @@ export async function Invitations({ account }: { account: string }): Promise<Rea
       <ActionForm action={invite} fields={{ account, token: randomUUID() }}>
         <label>
           Who is it for?
-          {/* The key empties the field when there is a new invitation. */}
-          <input
-            key={invitations[0]?.token}
-            name="guest"
-            maxLength={100}
-            autoComplete="off"
-            required
-          />
+          <input name="guest" maxLength={100} autoComplete="off" required />
         </label>
         <Button className="primary">Create a link</Button>
       </ActionForm>
@@ -34,10 +27,12 @@ export async function Invitations({ account }: { account: string }): Promise<Rea
         {invitations.length === 0 && <p className="muted">There are no open invitations.</p>}
         {invitations.map(({ token, guest, expiresAt }) => (
           <div key={token} className="row">
-            <label className="grow">
-              Link for {guest}, until {formatTime(expiresAt)}
-              <input value={absoluteUrl(`/invite/${token}`)} readOnly />
-            </label>
+            <div className="grow">
+              <p className="muted small">
+                For {guest}, until {formatTime(expiresAt)}
+              </p>
+              <p className="select-all">{absoluteUrl(`/invite/${token}`)}</p>
+            </div>
             <Button name="token" value={token} aria-label={`Withdraw the link for ${guest}`}>
               Withdraw
             </Button>

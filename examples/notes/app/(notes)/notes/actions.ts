@@ -61,6 +61,7 @@ export async function editNote(_previous: Result, form: FormData): Promise<Resul
     : {
         error:
           'Not saved, because the note was changed elsewhere. That version is now shown above. Save again to replace it.',
+        typed: note.text,
       };
 }
 

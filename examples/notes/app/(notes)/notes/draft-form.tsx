@@ -1,7 +1,7 @@
 'use client';
 
-import { type ReactNode, useEffect, useRef } from 'react';
-import { ActionForm, type ActionFormProps, Button } from '@/app/action-form';
+import { type ComponentProps, type ReactNode, use, useEffect, useRef } from 'react';
+import { ActionForm, type ActionFormProps, Button, ResultContext } from '@/app/action-form';
 import { MAX_NOTE_LENGTH } from './limits';
 
 interface Props extends Pick<ActionFormProps, 'action' | 'fields'> {
@@ -29,10 +29,19 @@ function withStorage<Value>(act: (storage: Storage) => Value): Value | undefined
 export function DraftForm({ draftKey, label, button, savedText, ...form }: Props): ReactNode {
   const field = useRef<HTMLTextAreaElement>(null);
 
+  const draftNotice = useRef<HTMLParagraphElement>(null);
+
   useEffect(() => {
     const draft = withStorage((storage) => storage.getItem(draftKey));
-    if (draft && field.current) field.current.value = draft;
+    if (!draft || !field.current || !draftNotice.current) return;
+    field.current.value = draft;
+    draftNotice.current.hidden = false;
   }, [draftKey]);
+
+  function forgetDraft(): void {
+    withStorage((storage) => storage.removeItem(draftKey));
+    if (draftNotice.current) draftNotice.current.hidden = true;
+  }
 
   function keepDraft(): void {
     withStorage((storage) => storage.setItem(draftKey, field.current?.value ?? ''));
@@ -41,7 +50,7 @@ export function DraftForm({ draftKey, label, button, savedText, ...form }: Props
   function dropDraft(sent: FormData): void {
     // The person may have typed more while the request was under way.
     if (!field.current || field.current.value !== sent.get('text')) return;
-    withStorage((storage) => storage.removeItem(draftKey));
+    forgetDraft();
     if (savedText === undefined) field.current.value = '';
   }
 
@@ -52,19 +61,34 @@ export function DraftForm({ draftKey, label, button, savedText, ...form }: Props
       onInput={keepDraft}
       onSubmitCapture={keepDraft}
       onDone={dropDraft}
+      onReset={forgetDraft}
     >
       <label htmlFor="text">{label}</label>
-      <textarea
-        id="text"
-        ref={field}
-        name="text"
-        rows={4}
-        dir="auto"
-        defaultValue={savedText}
-        maxLength={MAX_NOTE_LENGTH}
-        required
-      />
+      <p ref={draftNotice} className="notice" hidden>
+        This is a draft that you had not saved.
+        {savedText && ' Saving it replaces the saved version above.'}{' '}
+        <button type="reset" className="button">
+          Discard the draft
+        </button>
+      </p>
+      <TextField ref={field} defaultValue={savedText} />
       <Button className="primary">{button}</Button>
     </ActionForm>
+  );
+}
+
+function TextField({ ref, defaultValue }: ComponentProps<'textarea'>): ReactNode {
+  const { typed } = use(ResultContext);
+  return (
+    <textarea
+      id="text"
+      ref={ref}
+      name="text"
+      rows={4}
+      dir="auto"
+      defaultValue={typed ?? defaultValue}
+      maxLength={MAX_NOTE_LENGTH}
+      required
+    />
   );
 }

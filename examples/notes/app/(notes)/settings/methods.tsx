@@ -3,6 +3,7 @@ import { SignInButton } from '@/app/_components/sign-in-button';
 import { ActionForm, Button } from '@/app/action-form';
 import { hasRecentSignIn, listMethods, sitePath } from '@/lib/auth';
 import authConfig from '@/lib/auth.config';
+import { db } from '@/lib/db';
 import { unlink } from './actions';
 
 export const METHODS = [
@@ -13,6 +14,10 @@ export const METHODS = [
 export async function Methods({ account }: { account: string }): Promise<ReactNode> {
   const linked = await listMethods();
   const mayChange = await hasRecentSignIn();
+  // Codes can go to another address than the account's own.
+  const byEmail = await db().signInMethod.findUnique({
+    where: { userId_method: { userId: account, method: 'email' } },
+  });
 
   return (
     <section className="card">
@@ -25,7 +30,10 @@ export async function Methods({ account }: { account: string }): Promise<ReactNo
               <li key={id} className="row">
                 <div className="grow">
                   <p>{label}</p>
-                  <p className="muted small">{isLinked ? 'Linked' : 'Not linked'}</p>
+                  <p className="muted small">
+                    {isLinked ? 'Linked' : 'Not linked'}
+                    {id === 'email' && byEmail && ` to ${byEmail.subject}`}
+                  </p>
                 </div>
                 {mayChange && !isLinked && <Button form={`link-${id}`}>Link {label}</Button>}
                 {mayChange && isLinked && id === 'passkey' && (

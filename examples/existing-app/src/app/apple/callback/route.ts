@@ -16,7 +16,7 @@ export function POST(request: Request): Promise<Response> {
 
 async function signIn(person: Person): Promise<Response> {
   // Never look the user up by email address: whoever has that address at Apple would get the account.
-  const user = findUserByAppleSub(person.sub) ?? createUser();
+  const user = findUserByAppleSub(person.sub) ?? createUser({ hasOtherSignIn: false });
   storeApple(user, person);
   await startSession(user);
   return backToPage();
@@ -34,8 +34,8 @@ async function link(person: Person, linkUserId: number): Promise<Response> {
 }
 
 function storeApple(user: User, { sub, email, refreshToken, clientId }: Person): void {
-  const canReceiveMail = user.apple?.email === email ? user.apple.canReceiveMail : email !== null;
-  user.apple = { sub, email, canReceiveMail, refreshToken, clientId, signedInAt: new Date() };
+  const { isForwardingOff = false, lastEventAt = new Date(0) } = user.apple ?? {};
+  user.apple = { sub, email, refreshToken, clientId, isForwardingOff, lastEventAt };
 
   // `person.name` is missing if the first sign-in failed, so read what `saveName` stored.
   const name = tables.appleNames.get(sub);

@@ -20,12 +20,15 @@ function applyEvent({ type, sub, time }: AppleEvent): void {
   if (!user?.apple) return;
 
   if (type === 'account-deleted') {
-    // If your user has another way to sign in, remove only their link to Apple.
-    deleteUser(user);
-  } else if (type === 'consent-revoked') {
-    // A notification can come late or twice, when the person has already consented again.
-    if (time >= user.apple.signedInAt) endSessionsOf(user);
-  } else {
-    user.apple.canReceiveMail = type === 'email-enabled';
+    if (!user.hasOtherSignIn) return deleteUser(user);
+    endSessionsOf(user);
+    user.apple = null;
+    return;
   }
+
+  // A notification can come late or twice, when the person has already consented again.
+  if (type === 'consent-revoked') endSessionsOf(user, time);
+  if (time < user.apple.lastEventAt) return;
+  user.apple.lastEventAt = time;
+  user.apple.isForwardingOff = type === 'email-disabled';
 }

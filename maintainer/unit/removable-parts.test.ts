@@ -1,0 +1,38 @@
+// The auth config with parts that a product may remove: native apps, and the strict policy.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+// This comes first, because it stands in for modules that the others load.
+import { setRules, site } from '@/tests/unit/in-process';
+import { findAuthConfigProblems } from '@/lib/auth/check-auth-config';
+import { applyPolicy } from '@/lib/strict/policy';
+import { anyValue } from '@/tests/unit/any-value';
+
+const SENTENCE = 'Ask <b>Sample Ltd</b> for an invitation.';
+
+test('an app that signs in through the browser gets the error, and the person reads the sentence first', async () => {
+  setRules({ allowSignIn: () => SENTENCE });
+  const query = new URLSearchParams({
+    response_type: 'code',
+    client_id: 'desktop',
+    redirect_uri: 'http://127.0.0.1/callback',
+    code_challenge: 'a'.repeat(43),
+    code_challenge_method: 'S256',
+  });
+  const visitor = site.visitor();
+  const path = `/api/auth/app/authorize?${query}`;
+  const response = await visitor.callback(await visitor.authorize(site.person(), { path }));
+  const page = await response.text();
+  expect(page).toContain('Ask &#60;b&#62;Sample Ltd&#60;/b&#62; for an invitation.');
+  const [, link] = /class="button primary" href="([^"]+)"/.exec(page);
+  expect(link).toContain('http://127.0.0.1/callback?error=access_denied');
+  expect(link).not.toContain('Sample');
+});
+
+test('any value of allowedHosts is named at the start, or gives a policy', async () => {
+  const property = fc.asyncProperty(anyValue(), async (allowedHosts) => {
+    setRules({ allowedHosts });
+    const problems = await findAuthConfigProblems();
+    expect(problems[0] ?? applyPolicy(new Headers())).toMatch(/allowedHosts|script-src/);
+  });
+  await fc.assert(property, { seed: 20_190_603, numRuns: 100 });
+});
