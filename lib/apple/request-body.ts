@@ -41,8 +41,9 @@ export async function limitBody(
 }
 
 async function readBytes(request: Request): Promise<Buffer<ArrayBuffer>> {
-  if (request.bodyUsed)
+  if (request.bodyUsed) {
     throw new Failure('misconfigured', "the request's body has been read already");
+  }
   const chunks: Uint8Array[] = [];
   await limitBody(request, MAX_BODY_BYTES, chunks);
   return Buffer.concat(chunks);

@@ -81,9 +81,12 @@ export async function checkAdmin({ page, site, look, browser, url, proofs }) {
     await signInWithApple(page, ZOE);
     await expect(page).toHaveURL('/notes');
 
+    // A prefetch from the open page would find the ban first.
+    await page.waitForLoadState('networkidle');
+    await page.goto('about:blank');
     // This is what a sign-in leaves behind if it was under way during the ban.
     await site.sql('UPDATE "User" SET "isBanned" = true WHERE email = $1', [ZOE]);
-    await page.reload();
+    await page.goto('/notes');
     await expect(alertOf(page)).toContainText('may not sign in');
     expect(await userIdOf(page)).toBeUndefined();
   });
