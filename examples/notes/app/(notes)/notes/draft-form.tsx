@@ -66,7 +66,7 @@ export function DraftForm({ draftKey, label, button, savedText, ...form }: Props
       <label htmlFor="text">{label}</label>
       <p ref={draftNotice} className="notice" hidden>
         This is a draft that you had not saved.
-        {savedText && ' Saving it replaces the saved version above.'}{' '}
+        {savedText && ' Saving it replaces the saved version above.'}
         <button type="reset" className="button">
           Discard the draft
         </button>

@@ -1,11 +1,11 @@
 // lib/apple/ as an app with its own users calls it. refusals.test.ts has the responses that it refuses.
 import { decodeJwt } from 'jose';
 import { expect, test } from 'vitest';
-import { site } from './in-process';
+import { site } from '@/tests/unit/in-process';
 import { createAppleSignIn, Failure } from '@/lib/apple';
-import { signInOnIos } from '../apple-simulator/ios-sheet';
-import { signToken } from '../apple-simulator/jwt';
-import { folderApp as app } from './folder-app';
+import { signInOnIos } from '@/tests/apple-simulator/ios-sheet';
+import { signToken } from '@/tests/apple-simulator/jwt';
+import { folderApp as app } from '@/tests/unit/folder-app';
 
 const SAM = { firstName: 'Sam', middleName: null, lastName: 'Sample' };
 const withOptions = (changes) => createAppleSignIn({ ...app.options, ...changes });

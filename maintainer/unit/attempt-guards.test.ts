@@ -1,6 +1,6 @@
 // What a method asks before it does something costly, such as sending a code.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { begin, call, setRules, site } from './in-process';
+import { begin, call, setRules, site } from '@/tests/unit/in-process';
 
 test('an attempt has a purpose only in its own browser, for its own method, for 15 minutes', async () => {
   setRules({ methods: ['email', 'other'].map((id) => ({ id, label: id, path: `/method/${id}` })) });

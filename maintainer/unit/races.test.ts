@@ -1,11 +1,11 @@
 // Requests that come twice, late or at the same moment. The browser's side is tested with a real build.
 import { expect, test } from 'vitest';
 // This comes first, because it stands in for modules that the others load.
-import { ageSessions, begin, call, setRules, site } from './in-process';
+import { ageSessions, begin, call, setRules, site } from '@/tests/unit/in-process';
 import { deleteUser } from '@/lib/auth';
-import { act } from '../apple-simulator/account-settings';
-import { answer, parseQuery } from '../apple-simulator/authorize';
-import { hold } from './held-rows';
+import { act } from '@/tests/apple-simulator/account-settings';
+import { answer, parseQuery } from '@/tests/apple-simulator/authorize';
+import { hold } from '@/tests/unit/held-rows';
 
 const GOOGLE = { methods: [{ id: 'google' }] };
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 // This comes first, because it stands in for modules that the others load.
-import { setRules, site } from './in-process';
+import { setRules, site } from '@/tests/unit/in-process';
 import { safeDestination } from '@/lib/auth';
 import { findAuthConfigProblems } from '@/lib/auth/check-auth-config';
-import { anyValue } from './any-value';
+import { anyValue } from '@/tests/unit/any-value';
 
 const google = { id: 'google', label: 'Google', path: '/api/auth/google' };
 

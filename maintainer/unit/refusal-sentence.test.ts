@@ -2,7 +2,7 @@
 import { NextRequest } from 'next/server';
 import { expect, test } from 'vitest';
 // This comes first, because it stands in for modules that the others load.
-import { call, setRules, site } from './in-process';
+import { call, setRules, site } from '@/tests/unit/in-process';
 import { english } from '@/lib/auth/messages';
 import { authProxy } from '@/lib/auth/proxy';
 
