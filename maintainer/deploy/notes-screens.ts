@@ -91,14 +91,24 @@ export async function driveScreens(browser, site, url, google) {
   });
 
   await test.step('useUser() follows a sign-out from the menu, by a server action, and by fetch', async () => {
-    for (const signOut of [
-      () =>
-        press('Robin Sample').then(() => page.getByRole('menuitem', { name: 'Sign out' }).click()),
-      () => press('Sign out'),
-      () => page.evaluate(`fetch('/api/auth/sign-out', { method: 'POST' }).then(() => {})`),
+    for (const [signOut, endsAt] of [
+      [
+        () =>
+          press('Robin Sample').then(() =>
+            page.getByRole('menuitem', { name: 'Sign out' }).click(),
+          ),
+        '/login',
+      ],
+      [() => press('Sign out'), '/'],
+      [
+        () => page.evaluate(`fetch('/api/auth/sign-out', { method: 'POST' }).then(() => {})`),
+        '/settings',
+      ],
     ]) {
       for (const tab of [page, other]) await shows('Robin Sample', tab);
       await signOut();
+      // The page's own navigation would interrupt the next one.
+      await page.waitForURL(({ pathname }) => pathname === endsAt);
       for (const tab of [page, other]) await showsNobody(tab);
       await signInWithGoogle('one@gmail.com');
     }
