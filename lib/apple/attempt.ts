@@ -29,8 +29,12 @@ export function attemptCookies<Attempt extends { state: string }>(
   });
 }
 
+export function isAttemptTooOld(startedAt: number): boolean {
+  return Date.now() - startedAt > ATTEMPT_LIFETIME;
+}
+
 export function checkAttemptAge(startedAt: number): void {
-  if (Date.now() - startedAt > ATTEMPT_LIFETIME) {
+  if (isAttemptTooOld(startedAt)) {
     throw new Failure('expired', 'the attempt is too old');
   }
 }

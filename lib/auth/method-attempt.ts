@@ -3,7 +3,7 @@ import { unstable_rethrow } from 'next/navigation';
 import * as z from 'zod';
 import type { OtherIdentity } from '@/lib/account/identity';
 import { approveAndCommit } from '@/lib/account/sign-in';
-import { ATTEMPT_LIFETIME } from '@/lib/apple/attempt';
+import { isAttemptTooOld } from '@/lib/apple/attempt';
 import { refusePrefetch } from '@/lib/apple/prefetch';
 import { Failure, toFailure } from '@/lib/http/failure';
 import { reportFailure } from '@/lib/http/report';
@@ -118,8 +118,7 @@ export async function getAttemptPurpose(
 ): Promise<AttemptPurpose | null> {
   checkMethodIsListed(method);
   const attempt = typeof state === 'string' ? await findAttempt(state, method) : undefined;
-  const isLive = attempt && Date.now() - attempt.startedAt <= ATTEMPT_LIFETIME;
-  return isLive ? attempt.target.purpose : null;
+  return attempt && !isAttemptTooOld(attempt.startedAt) ? attempt.target.purpose : null;
 }
 
 /**

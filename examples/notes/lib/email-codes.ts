@@ -3,6 +3,7 @@ import { createHmac, randomInt } from 'node:crypto';
 import { getClientAddress } from '@/lib/auth';
 import { db, type Transaction } from '@/lib/db';
 import { sendMail } from '@/lib/mail';
+import type { EmailCode } from '@/prisma/generated/client';
 
 const DIGITS = 8;
 const MAX_GUESSES = 5;
@@ -37,6 +38,14 @@ function mailboxOf(email: string): string {
   return `${domain === 'gmail.com' ? name.replaceAll('.', '') : name}@${domain}`;
 }
 
+/** The attempt's newest code, apart from those that could not be sent. */
+function findLatestCode(tx: Transaction, state: string): Promise<EmailCode | null> {
+  return tx.emailCode.findFirst({
+    where: { state, mailboxHash: { not: null } },
+    orderBy: { id: 'desc' },
+  });
+}
+
 async function isOverALimit(
   tx: Transaction,
   mailboxHash: string,
@@ -63,10 +72,7 @@ async function reserve(
   return db().$transaction(async (tx) => {
     // Concurrent requests take turns here. Otherwise they would all count the same rows.
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('EmailCode'))`;
-    const latest = await tx.emailCode.findFirst({
-      where: { state, mailboxHash: { not: null } },
-      orderBy: { id: 'desc' },
-    });
+    const latest = await findLatestCode(tx, state);
     if (latest?.requestHash === requestHash && latest.createdAt > fromNow(-RESEND_DELAY))
       return 'just_sent';
     if (await isOverALimit(tx, mailboxHash, clientHash)) return 'too_many';
@@ -119,10 +125,7 @@ export async function mailCode(
 
 /** Whether this is the attempt's latest code, and was sent to this address. Each call spends a guess. */
 export async function redeemCode(state: string, email: string, code: string): Promise<boolean> {
-  const latest = await db().emailCode.findFirst({
-    where: { state, mailboxHash: { not: null } },
-    orderBy: { id: 'desc' },
-  });
+  const latest = await findLatestCode(db(), state);
   if (!latest) return false;
 
   // One UPDATE checks and spends the guess, so concurrent requests get no extra guesses.

@@ -6,7 +6,7 @@ import type { Task } from './task';
 type Model = 'Session' | 'AppCode' | 'RateLimit';
 
 /** Sessions that are too old for a lifetime that was shortened since. It may be restored later. */
-function isPastLifetime(): Prisma.Sql {
+function pastLifetimeCondition(): Prisma.Sql {
   const { maxAge, idleTimeout } = sessionLifetime();
   const ago = (milliseconds: number): Date => new Date(Date.now() - milliseconds);
   return Prisma.sql`"createdAt" <= ${ago(maxAge)} OR "lastSeenAt" <= ${ago(idleTimeout)}`;
@@ -16,7 +16,7 @@ function isPastLifetime(): Prisma.Sql {
 export function prune(model: Model): Task {
   const isExpired = Prisma.sql`"expiresAt" <= ${new Date()}`;
   // No index serves this condition, so it is used last, and usually reads the table once.
-  const isTooOld = model === 'Session' ? isPastLifetime() : Prisma.sql`false`;
+  const isTooOld = model === 'Session' ? pastLifetimeCondition() : Prisma.sql`false`;
   let deleted = 0;
 
   function deleteBatch(selection: Prisma.Sql): Promise<number> {
